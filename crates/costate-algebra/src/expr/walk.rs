@@ -1,0 +1,102 @@
+//! Searching and rewriting. Every walk visits a shared part once.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Expr, Function, Node, fingerprint};
+use crate::Symbol;
+
+impl Expr {
+    /// Whether no symbol appears.
+    pub fn is_constant(&self) -> bool {
+        self.0.symbol_bits == 0
+    }
+
+    /// Whether `symbol` appears as written. Definitions are not looked into.
+    pub fn contains(&self, symbol: &Symbol) -> bool {
+        let bit = fingerprint::symbol_bit(symbol);
+        let mut found = false;
+        self.visit(&mut |part| {
+            found |= part.as_symbol() == Some(symbol);
+            !found && part.0.symbol_bits & bit != 0
+        });
+        found
+    }
+
+    /// The symbols that appear, each once, in the order of writing.
+    pub fn symbols(&self) -> Vec<Symbol> {
+        let mut symbols = Vec::new();
+        self.visit(&mut |part| {
+            symbols.extend(part.as_symbol().cloned());
+            !part.is_constant()
+        });
+        symbols
+    }
+
+    /// Shows each distinct part to `enter`, outermost first, going inside where it returns true.
+    pub fn visit(&self, enter: &mut dyn FnMut(&Self) -> bool) {
+        fn go(part: &Expr, enter: &mut dyn FnMut(&Expr) -> bool, seen: &mut FxHashSet<u128>) {
+            if seen.insert(part.0.fingerprint) && enter(part) {
+                part.node().children().for_each(|child| go(child, enter, seen));
+            }
+        }
+        go(self, enter, &mut FxHashSet::default());
+    }
+
+    /// The same kind of node over changed children.
+    pub fn map_children(&self, mut change: impl FnMut(&Self) -> Self) -> Self {
+        let children: Vec<Self> = self.node().children().map(&mut change).collect();
+        if self.node().children().zip(&children).all(|(old, new)| old.address() == new.address()) {
+            return self.clone();
+        }
+        match self.node() {
+            Node::Sum(_) => Self::sum(children),
+            Node::Power(..) => children[0].pow(children[1].clone()),
+            Node::Call(Function::Min, _) => children[0].min(&children[1]),
+            Node::Call(Function::Max, _) => children[0].max(&children[1]),
+            Node::Call(function, _) => children[0].apply(*function),
+            _ => Self::product(children),
+        }
+    }
+
+    /// Replaces the outermost parts for which `rule` has an answer. Answers are not looked into.
+    pub fn replace(&self, rule: &mut dyn FnMut(&Self) -> Option<Self>) -> Self {
+        self.rewrite(rule, &mut |part| part, &mut FxHashMap::default())
+    }
+
+    /// Applies `rule` to every part, innermost first.
+    pub fn transform(&self, rule: &mut dyn FnMut(Self) -> Self) -> Self {
+        self.rewrite(&mut |_| None, rule, &mut FxHashMap::default())
+    }
+
+    /// Replaces, all at once, the symbols for which `value` has an answer.
+    pub fn substitute(&self, mut value: impl FnMut(&Symbol) -> Option<Self>) -> Self {
+        self.replace(&mut |part| match part.node() {
+            Node::Symbol(symbol) => value(symbol),
+            _ => part.is_constant().then(|| part.clone()),
+        })
+    }
+
+    /// Replaces one symbol.
+    pub fn with(&self, symbol: &Symbol, value: &Self) -> Self {
+        self.substitute(|other| (other == symbol).then(|| value.clone()))
+    }
+
+    fn rewrite(
+        &self,
+        before: &mut dyn FnMut(&Self) -> Option<Self>,
+        after: &mut dyn FnMut(Self) -> Self,
+        done: &mut FxHashMap<usize, Self>,
+    ) -> Self {
+        if let Some(known) = done.get(&self.address()) {
+            return known.clone();
+        }
+        let result = before(self).unwrap_or_else(|| {
+            let rebuilt = self.map_children(|child| child.rewrite(before, after, done));
+            after(rebuilt)
+        });
+        if self.depth() > 1 {
+            done.insert(self.address(), result.clone());
+        }
+        result
+    }
+}

@@ -1,0 +1,1 @@
+//! A hand derivation, read and judged against Costate's own.

@@ -1,0 +1,1 @@
+//! Formulas set as a paper sets them.

@@ -1,0 +1,1 @@
+//! Compiled closures, integrators and optimal control solvers for Costate.

@@ -1,0 +1,1 @@
+//! Costate's results as documents, plots and JSON.

@@ -1,0 +1,7 @@
+//! What follows exactly from a Costate model.
+
+pub mod pontryagin;
+pub mod readable;
+pub mod routh;
+pub mod stability;
+pub mod structure;

@@ -1,0 +1,1 @@
+//! Rewriting formulas as a person would write them.

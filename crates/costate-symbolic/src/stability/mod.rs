@@ -1,0 +1,1 @@
+//! The feasible region, equilibria, R0 and local stability.

@@ -1,0 +1,1 @@
+//! Symbolic and numeric analysis of ODE models with controls.
