@@ -54,7 +54,7 @@ fn write_factors(factors: &[Expr], f: &mut Formatter<'_>) -> fmt::Result {
 
 fn write_factor(factor: &Expr, f: &mut Formatter<'_>) -> fmt::Result {
     match factor.node() {
-        Node::Power(base, exponent) if exponent.as_rational().is_some_and(|e| *e == (1, 2)) => {
+        Node::Power(base, exponent) if exponent.as_rational().is_some_and(|e| *e == 0.5) => {
             write!(f, "sqrt({base})")
         }
         Node::Power(base, exponent) => {
