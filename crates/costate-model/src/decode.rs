@@ -1,0 +1,66 @@
+//! Files as editors save them, decoded to plain text.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::{Diagnostic, Source, limits};
+
+impl Source {
+    /// Reads a text file, as [`Source::decode`] does its bytes.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is not text, or is past [`limits::FILE_BYTES`].
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Diagnostic> {
+        let path = path.as_ref();
+        let name = path.display().to_string();
+        let mut bytes = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
+            .map_err(|error| {
+                Diagnostic::error(match error.kind() {
+                    io::ErrorKind::NotFound => format!("there is no file `{name}`"),
+                    _ if path.is_dir() => format!("`{name}` is a folder, and a file is needed"),
+                    _ => format!("cannot read `{name}`: {error}"),
+                })
+            })?;
+        Self::decode(&name, &bytes)
+    }
+
+    /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252. Every
+    /// kind of line end becomes `\n`.
+    ///
+    /// # Errors
+    /// If the bytes are not text, or are past [`limits::FILE_BYTES`].
+    pub fn decode(name: &str, bytes: &[u8]) -> Result<Self, Diagnostic> {
+        if bytes.len() > limits::FILE_BYTES {
+            return Err(limits::exceeded(&format!("the size of `{name}` in bytes"), limits::FILE_BYTES));
+        }
+        let (text, _, _) = encoding_of(bytes).decode(bytes);
+        let text = text.trim_end_matches(['\0', '\u{1a}']);
+        if text.contains('\0') || bytes.starts_with(b"%PDF") || bytes.starts_with(b"{\\rtf") {
+            return Err(Diagnostic::error(format!("`{name}` is not a plain text file"))
+                .hint("save it as plain text in UTF-8; Word, RTF and PDF files cannot be read"));
+        }
+        let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\u{feff}', "");
+        Ok(Self::new(name, &text.replace(['\r', '\u{2028}', '\u{2029}'], "\n")))
+    }
+}
+
+/// The encoding to assume where there is no byte-order mark. Mostly-ASCII text in UTF-16 has a
+/// zero in every other byte.
+fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    let zeros = |from: usize| bytes.iter().skip(from).step_by(2).filter(|&&b| b == 0).count();
+    let (even, odd) = (zeros(0), zeros(1));
+    if odd > bytes.len() / 8 && odd > 4 * even {
+        UTF_16LE
+    } else if even > bytes.len() / 8 && even > 4 * odd {
+        UTF_16BE
+    } else if str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
+    }
+}
