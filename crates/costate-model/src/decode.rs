@@ -36,7 +36,10 @@ impl Source {
     /// If the bytes are not text, or are past [`limits::FILE_BYTES`].
     pub fn decode(name: &str, bytes: &[u8]) -> Result<Self, Diagnostic> {
         if bytes.len() > limits::FILE_BYTES {
-            return Err(limits::exceeded(&format!("the size of `{name}` in bytes"), limits::FILE_BYTES));
+            return Err(limits::exceeded(
+                &format!("the size of `{name}` in bytes"),
+                limits::FILE_BYTES,
+            ));
         }
         let (text, _, _) = encoding_of(bytes).decode(bytes);
         let text = text.trim_end_matches(['\0', '\u{1a}']);

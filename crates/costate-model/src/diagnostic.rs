@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 /// A text that a user gave: a file, or the value of a flag.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Source {
     name: Arc<str>,
     text: Arc<str>,
@@ -26,11 +26,27 @@ impl Source {
         &self.text
     }
 
+    /// The text at a place; none if the place is not in this source.
+    pub fn slice(&self, span: Span) -> &str {
+        self.text.get(span.start..span.end).unwrap_or_default()
+    }
+
+    /// The place of the whole text.
+    pub fn whole(&self) -> Span {
+        Span::new(0, self.text.len())
+    }
+
     /// The line and the column, both from 1, of a byte offset.
     pub fn position(&self, offset: usize) -> (usize, usize) {
         let before = &self.text[..self.text.floor_char_boundary(offset)];
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
         (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
+    }
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
     }
 }
 
@@ -115,9 +131,14 @@ impl Diagnostic {
         self
     }
 
-    /// The message for a terminal, with the line that it points into.
-    pub fn render(&self, _colour: bool) -> String {
-        self.to_string()
+    /// Whether it stops the work.
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// The range that it points at, if any.
+    pub fn span(&self) -> Option<Span> {
+        self.place.as_ref().map(|(_, span)| *span)
     }
 }
 

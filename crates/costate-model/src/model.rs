@@ -1,6 +1,7 @@
 //! A checked model. Its parts keep the file's order, and the places they came from.
 
 use costate_algebra::{Definitions, Expr, Symbol};
+use rustc_hash::FxHashMap;
 
 use crate::{Diagnostic, Source, Span};
 
@@ -42,6 +43,7 @@ pub struct Model {
     pub file: Source,
     /// The warnings and notes from reading it.
     pub remarks: Vec<Diagnostic>,
+    pub(crate) definition_spans: FxHashMap<Symbol, Span>,
 }
 
 /// A state and its equation.

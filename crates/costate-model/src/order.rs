@@ -10,7 +10,8 @@ use crate::{Diagnostic, limits};
 pub(crate) fn by_use(named: &[(&Symbol, &Expr)]) -> (Vec<usize>, Vec<(usize, Diagnostic)>) {
     let places = named.iter().enumerate().map(|(index, (name, _))| (*name, index)).collect();
     let marks = vec![Mark::New; named.len()];
-    let mut walk = Walk { named, places, marks, path: Vec::new(), order: Vec::new(), faults: Vec::new() };
+    let mut walk =
+        Walk { named, places, marks, path: Vec::new(), order: Vec::new(), faults: Vec::new() };
     for index in 0..named.len() {
         walk.visit(index);
     }
@@ -74,7 +75,11 @@ impl Walk<'_> {
     fn circle(&self, index: usize) -> Diagnostic {
         let members = self.path.iter().skip_while(|&&member| member != index).chain([&index]);
         let names: Vec<&str> = members.map(|&member| self.named[member].0.name()).collect();
-        Diagnostic::error(format!("`{}` is given in terms of itself: {}", names[0], names.join(" → ")))
-            .hint("write one of these without the others")
+        Diagnostic::error(format!(
+            "`{}` is given in terms of itself: {}",
+            names[0],
+            names.join(" → ")
+        ))
+        .hint("write one of these without the others")
     }
 }

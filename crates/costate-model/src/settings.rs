@@ -53,16 +53,21 @@ impl Model {
     /// If there is no such scenario, or its values make the model wrong.
     pub fn with_scenario(&self, name: &str) -> Result<Self, Diagnostics> {
         let exact = self.scenarios.iter().find(|scenario| scenario.name == name);
-        let Some(scenario) = exact.or_else(|| self.scenarios.iter().find(|s| s.name.eq_ignore_ascii_case(name))) else {
-            let known: Vec<&str> = self.scenarios.iter().map(|scenario| scenario.name.as_str()).collect();
+        let Some(scenario) =
+            exact.or_else(|| self.scenarios.iter().find(|s| s.name.eq_ignore_ascii_case(name)))
+        else {
+            let known: Vec<&str> =
+                self.scenarios.iter().map(|scenario| scenario.name.as_str()).collect();
             let error = Diagnostic::error(format!("the model has no scenario `{name}`"));
             return Err(match known[..] {
-                [] => error.hint(format!("add a section [scenarios.{name}] with the values that differ")),
+                [] => error
+                    .hint(format!("add a section [scenarios.{name}] with the values that differ")),
                 _ => error.choices(name, &known),
             }
             .into());
         };
-        self.with_values(&scenario.values).map_err(|errors| blame(&errors, &format!("in the scenario `{name}`")))
+        self.with_values(&scenario.values)
+            .map_err(|errors| blame(&errors, &format!("in the scenario `{name}`")))
     }
 
     /// The model with settings such as `beta=8`: each a parameter, a control's baseline or an
@@ -82,15 +87,20 @@ impl Model {
             return Err(errors.into());
         }
         let typed: Vec<&str> = settings.iter().map(AsRef::as_ref).collect();
-        self.with_values(&values).map_err(|errors| blame(&errors, &format!("with {}", typed.join(", "))))
+        self.with_values(&values)
+            .map_err(|errors| blame(&errors, &format!("with {}", typed.join(", "))))
     }
 
     fn setting(&self, source: &Source) -> Result<(Symbol, Expr), Diagnostics> {
         let Some((name, _)) = source.text().split_once('=') else {
-            let error = Diagnostic::error("a setting needs a name and a value").at(source, source.whole());
-            return Err(error.hint("write NAME=VALUE without spaces, as in `--set beta=0.3`").into());
+            let error =
+                Diagnostic::error("a setting needs a name and a value").at(source, source.whole());
+            return Err(error
+                .hint("write NAME=VALUE without spaces, as in `--set beta=0.3`")
+                .into());
         };
-        let symbol = self.lookup(name.trim()).map_err(|error| error.at(source, Span::new(0, name.len())))?;
+        let symbol =
+            self.lookup(name.trim()).map_err(|error| error.at(source, Span::new(0, name.len())))?;
         let value = self.read_part(source, Span::new(name.len() + 1, source.text().len()))?;
         Ok((symbol, value))
     }
@@ -111,8 +121,10 @@ impl Model {
     fn set(&mut self, symbol: &Symbol, value: Expr) -> Result<(), Diagnostic> {
         let is_parameter = |name: &Symbol| self.parameters.iter().any(|p| p.symbol == *name);
         if let Some(other) = value.symbols().iter().find(|name| !is_parameter(name)) {
-            return Err(Diagnostic::error(format!("the value of `{symbol}` cannot depend on `{other}`"))
-                .hint("a value may use only parameters"));
+            return Err(Diagnostic::error(format!(
+                "the value of `{symbol}` cannot depend on `{other}`"
+            ))
+            .hint("a value may use only parameters"));
         }
         if let Some(parameter) = self.parameters.iter_mut().find(|p| p.symbol == *symbol) {
             let earlier = parameter.value.take().unwrap_or_else(|| symbol.into());

@@ -13,7 +13,8 @@ pub fn nearest<'c>(typed: &str, candidates: impl IntoIterator<Item = &'c str>) -
             return None;
         }
         let distance = strsim::osa_distance(&wanted, &other);
-        (distance <= allowed).then(|| ((distance, strsim::osa_distance(typed, candidate)), candidate))
+        (distance <= allowed)
+            .then(|| ((distance, strsim::osa_distance(typed, candidate)), candidate))
     });
     near.min_by_key(|(distance, _)| *distance).map(|(_, candidate)| candidate)
 }
@@ -26,7 +27,8 @@ impl Diagnostic {
         if let Some(near) = nearest(typed, choices.iter().copied()) {
             return self.hint(format!("did you mean `{near}`?"));
         }
-        let listed: Vec<_> = choices.iter().take(SHOWN).map(|choice| format!("`{choice}`")).collect();
+        let listed: Vec<_> =
+            choices.iter().take(SHOWN).map(|choice| format!("`{choice}`")).collect();
         let more = if choices.len() > SHOWN { ", …" } else { "" };
         match listed.len() {
             0 => self,

@@ -44,7 +44,9 @@ pub(crate) fn unused(model: &Model) -> Vec<Diagnostic> {
     let controls = (model.controls.iter().filter(|c| !acting.contains(&c.symbol)))
         .map(|c| (format!("the control `{}` is not used in any equation", c.symbol), c.span));
     let warn = |(message, span)| {
-        Diagnostic::warning(message).at(&model.file, span).hint("is a term missing? If not, remove it")
+        Diagnostic::warning(message)
+            .at(&model.file, span)
+            .hint("is a term missing? If not, remove it")
     };
     parameters.chain(controls).map(warn).collect()
 }
@@ -73,11 +75,15 @@ fn constants(model: &Model) -> Vec<(String, &Expr, Span)> {
     }
     for parameter in &model.parameters {
         let ends = parameter.range.iter().flat_map(|(low, high)| [low, high]);
-        all.extend(ends.map(|end| (format!("the range of `{}`", parameter.symbol), end, parameter.span)));
+        all.extend(
+            ends.map(|end| (format!("the range of `{}`", parameter.symbol), end, parameter.span)),
+        );
     }
     for control in &model.controls {
         let values = control.min.iter().chain(&control.max).chain([&control.baseline]);
-        all.extend(values.map(|value| (format!("a value of `{}`", control.symbol), value, control.span)));
+        all.extend(
+            values.map(|value| (format!("a value of `{}`", control.symbol), value, control.span)),
+        );
     }
     let ends: Vec<&Expr> = match &model.time.end {
         Some(End::Fixed(end)) => vec![end],
@@ -99,10 +105,14 @@ struct Check<'m> {
 impl Check<'_> {
     fn parameters(&mut self) {
         let model = self.model;
-        let (named, spans): (Vec<_>, Vec<_>) =
-            model.parameters.iter().filter_map(|p| Some(((&p.symbol, p.value.as_ref()?), p.span))).unzip();
+        let (named, spans): (Vec<_>, Vec<_>) = model
+            .parameters
+            .iter()
+            .filter_map(|p| Some(((&p.symbol, p.value.as_ref()?), p.span)))
+            .unzip();
         let (order, faults) = order::by_use(&named);
-        self.errors.extend(faults.into_iter().map(|(index, fault)| fault.at(&model.file, spans[index])));
+        self.errors
+            .extend(faults.into_iter().map(|(index, fault)| fault.at(&model.file, spans[index])));
         for index in order {
             let (symbol, value) = named[index];
             if self.constant(&format!("the value of `{symbol}`"), value, spans[index]) {
@@ -128,7 +138,9 @@ impl Check<'_> {
 
     fn constant(&mut self, name: &str, value: &Expr, span: Span) -> bool {
         let Some(value) = self.formula(value, span) else {
-            if let Some(error) = self.errors.last_mut().filter(|error| error.message.starts_with("this ")) {
+            if let Some(error) =
+                self.errors.last_mut().filter(|error| error.message.starts_with("this "))
+            {
                 error.message.replace_range(.."this".len(), name);
             }
             return false;
@@ -137,7 +149,11 @@ impl Check<'_> {
         if number.is_finite() || !value.is_constant() {
             return true;
         }
-        let fault = if number.is_nan() { "is not a real number" } else { "is infinite, or past the limit of 1e308" };
+        let fault = if number.is_nan() {
+            "is not a real number"
+        } else {
+            "is infinite, or past the limit of 1e308"
+        };
         self.errors.push(self.model.error_at(span, format!("{name} {fault}")));
         false
     }
@@ -146,14 +162,20 @@ impl Check<'_> {
         let model = self.model;
         for control in &model.controls {
             let (min, max) = (control.min.as_ref(), control.max.as_ref());
-            self.ordered(("min", min), ("max", max), &format!("`{}`", control.symbol), control.span);
+            self.ordered(
+                ("min", min),
+                ("max", max),
+                &format!("`{}`", control.symbol),
+                control.span,
+            );
         }
         for parameter in &model.parameters {
             let (low, high) = parameter.range.as_ref().map(|(low, high)| (low, high)).unzip();
             let what = format!("the range of `{}`", parameter.symbol);
             self.ordered(("low end", low), ("high end", high), &what, parameter.span);
         }
-        for pair in model.final_conditions.windows(2).filter(|pair| pair[0].state == pair[1].state) {
+        for pair in model.final_conditions.windows(2).filter(|pair| pair[0].state == pair[1].state)
+        {
             if pair[0].relation == Relation::AtLeast {
                 let (min, max) = (Some(&pair[0].target), Some(&pair[1].target));
                 self.ordered(("min", min), ("max", max), "this final value", pair[0].span);
@@ -169,8 +191,12 @@ impl Check<'_> {
             }
             None => return,
         };
-        if let Some((start, end)) = self.number(&time.start).zip(self.number(end)).filter(|(a, b)| a >= b) {
-            self.errors.push(model.error_at(span, format!("the end, {end}, is not after the start, {start}")));
+        if let Some((start, end)) =
+            self.number(&time.start).zip(self.number(end)).filter(|(a, b)| a >= b)
+        {
+            self.errors.push(
+                model.error_at(span, format!("the end, {end}, is not after the start, {start}")),
+            );
         }
     }
 
@@ -178,7 +204,13 @@ impl Check<'_> {
         self.known.expand(value).to_f64()
     }
 
-    fn ordered(&mut self, low: (&str, Option<&Expr>), high: (&str, Option<&Expr>), of: &str, span: Span) {
+    fn ordered(
+        &mut self,
+        low: (&str, Option<&Expr>),
+        high: (&str, Option<&Expr>),
+        of: &str,
+        span: Span,
+    ) {
         let value = |bound: Option<&Expr>| self.number(bound?);
         if let Some((a, b)) = value(low.1).zip(value(high.1)).filter(|(a, b)| a > b) {
             let message = format!("the {} of {of}, {a}, is above its {}, {b}", low.0, high.0);

@@ -88,9 +88,16 @@ fn explain(error: &TomlError, line: &str) -> Diagnostic {
     } else if line.starts_with(['+', '-', '*', '/']) {
         Diagnostic::error("this line continues a formula")
             .hint("a formula over several lines goes between three quotes, \"\"\"…\"\"\"")
-    } else if !line.contains('=') && !line.starts_with('[') && !line.is_empty() && !cause.contains("array") {
-        Diagnostic::error("this line has no `=`").hint("write `name = value`, or start a comment with `#`")
-    } else if line.contains('=') && value.split('#').next().is_some_and(|value| value.trim().is_empty()) {
+    } else if !line.contains('=')
+        && !line.starts_with('[')
+        && !line.is_empty()
+        && !cause.contains("array")
+    {
+        Diagnostic::error("this line has no `=`")
+            .hint("write `name = value`, or start a comment with `#`")
+    } else if line.contains('=')
+        && value.split('#').next().is_some_and(|value| value.trim().is_empty())
+    {
         Diagnostic::error(format!("`{}` has no value", key.trim()))
             .hint("give one, or write `{}` to leave a parameter or a state without one")
     } else {
@@ -120,7 +127,9 @@ impl Converter<'_> {
     fn value(&self, value: &Value) -> Content {
         let span = self.mended.origin(value.span().unwrap_or_default());
         match value {
-            Value::Array(items) => Content::List(items.iter().map(|item| self.value(item)).collect(), span),
+            Value::Array(items) => {
+                Content::List(items.iter().map(|item| self.value(item)).collect(), span)
+            }
             Value::InlineTable(table) => Content::Table(self.table(table), span),
             _ => Content::Text(self.text(value.as_str().unwrap_or_default(), value.span())),
         }
@@ -149,7 +158,9 @@ fn align(decoded: &str, mut typed: &[Letter]) -> Vec<Letter> {
                 [('\\', _), ('u', _), ..] => break 6,
                 [('\\', _), ('U', _), ..] => break 10,
                 [('\\', _), ('n' | 't' | 'r', _), ..] => break 2,
-                [(first, _), rest @ ..] if first.is_whitespace() && c != ' ' || *first == '\\' => typed = rest,
+                [(first, _), rest @ ..] if first.is_whitespace() && c != ' ' || *first == '\\' => {
+                    typed = rest
+                }
                 _ => break 1,
             }
         };

@@ -111,7 +111,10 @@ impl<'m> Mender<'m> {
             return false;
         }
         let value = self.line().split('#').next().unwrap_or_default().trim_end();
-        value.contains([']', '}']) && !value.contains([',', '=']) && !value.contains(is_quote) && value.contains(['+', '-', '*', '/'])
+        value.contains([']', '}'])
+            && !value.contains([',', '='])
+            && !value.contains(is_quote)
+            && value.contains(['+', '-', '*', '/'])
     }
 
     fn bare_key(&mut self) {
@@ -130,7 +133,11 @@ impl<'m> Mender<'m> {
         let ends = |&(at, c): &(usize, char)| {
             depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
             let after_digit = rest[..at].ends_with(|c: char| c.is_ascii_digit());
-            let is_decimal = || after_digit && self.open.last() == Some(&'{') && rest[at + 1..].starts_with(|c: char| c.is_ascii_digit());
+            let is_decimal = || {
+                after_digit
+                    && self.open.last() == Some(&'{')
+                    && rest[at + 1..].starts_with(|c: char| c.is_ascii_digit())
+            };
             match c {
                 '\n' | '#' => true,
                 '%' => !after_digit,
@@ -157,15 +164,19 @@ impl<'m> Mender<'m> {
         if rest.starts_with("'''") || rest.starts_with("\"\"\"") {
             return self.long_string(&rest[..3]);
         }
-        let family: &[char] = if DOUBLE_QUOTES.contains(&quote) { &DOUBLE_QUOTES } else { &SINGLE_QUOTES };
+        let family: &[char] =
+            if DOUBLE_QUOTES.contains(&quote) { &DOUBLE_QUOTES } else { &SINGLE_QUOTES };
         let (opening, escapes) = (quote.len_utf8(), family.contains(&'"'));
         let inside = &rest[opening..];
-        let exact = closing(inside, escapes, |c| if quote.is_ascii() { c == quote } else { !c.is_ascii() && family.contains(&c) });
+        let exact = closing(inside, escapes, |c| {
+            if quote.is_ascii() { c == quote } else { !c.is_ascii() && family.contains(&c) }
+        });
         let close = exact.or_else(|| closing(inside, escapes, |c| family.contains(&c)));
         let (length, closing) = close.unwrap_or_else(|| {
             let line = self.line();
-            let error = Diagnostic::error("this quote is not closed on its line")
-                .hint("close it; a formula over several lines goes between three quotes, \"\"\"…\"\"\"");
+            let error = Diagnostic::error("this quote is not closed on its line").hint(
+                "close it; a formula over several lines goes between three quotes, \"\"\"…\"\"\"",
+            );
             self.remarks.push(error.at(self.source, Span::new(self.at, self.at + line.len())));
             (line.len() - opening, 0)
         });
@@ -178,7 +189,8 @@ impl<'m> Mender<'m> {
         let escapes = quotes.starts_with('"');
         self.replace(3, "\"\"\"");
         let rest = self.rest();
-        let is_close = |&at: &usize| rest[at..].starts_with(quotes) && !rest[at + 1..].starts_with(quotes);
+        let is_close =
+            |&at: &usize| rest[at..].starts_with(quotes) && !rest[at + 1..].starts_with(quotes);
         let close = rest.char_indices().map(|(at, _)| at).find(is_close);
         self.content(self.at + close.unwrap_or(rest.len()), escapes);
         if close.is_some() {
@@ -190,10 +202,12 @@ impl<'m> Mender<'m> {
     fn content(&mut self, end: usize, escapes: bool) {
         while let Some(c) = self.source.text()[self.at..end].chars().next() {
             match c {
-                '\\' => match escape_length(&self.source.text()[self.at + 1..end]).filter(|_| escapes) {
-                    Some(length) => self.copy(1 + length),
-                    None => self.replace(1, "\\\\"),
-                },
+                '\\' => {
+                    match escape_length(&self.source.text()[self.at + 1..end]).filter(|_| escapes) {
+                        Some(length) => self.copy(1 + length),
+                        None => self.replace(1, "\\\\"),
+                    }
+                }
                 '"' => self.replace(1, "\\\""),
                 _ if c.is_ascii_control() && c != '\n' => self.replace(1, " "),
                 _ => self.copy(c.len_utf8()),

@@ -83,7 +83,8 @@ fn read(source: &Source) -> Result<Model, Diagnostics> {
 
 /// A file in a later format is refused before its other keys can seem wrong.
 fn check_format(source: &Source, entries: &[Entry]) -> Result<(), Diagnostic> {
-    let Some(entry) = entries.iter().find(|entry| entry.key.text.eq_ignore_ascii_case("format")) else {
+    let Some(entry) = entries.iter().find(|entry| entry.key.text.eq_ignore_ascii_case("format"))
+    else {
         return Ok(());
     };
     let version = match &entry.value {
@@ -92,9 +93,12 @@ fn check_format(source: &Source, entries: &[Entry]) -> Result<(), Diagnostic> {
     };
     let error = match version {
         Some(1..=FORMAT) => return Ok(()),
-        Some(later @ 1..) => Diagnostic::error(format!("this file is in format {later}, and this Costate reads format {FORMAT}"))
-            .hint("use a later version of Costate"),
-        _ => Diagnostic::error("this is not a version of the format").hint(format!("write `format = {FORMAT}`")),
+        Some(later @ 1..) => Diagnostic::error(format!(
+            "this file is in format {later}, and this Costate reads format {FORMAT}"
+        ))
+        .hint("use a later version of Costate"),
+        _ => Diagnostic::error("this is not a version of the format")
+            .hint(format!("write `format = {FORMAT}`")),
     };
     Err(error.at(source, entry.value.span()))
 }
@@ -102,12 +106,34 @@ fn check_format(source: &Source, entries: &[Entry]) -> Result<(), Diagnostic> {
 impl Reader<'_> {
     /// As much of the model as can be read; none where its outline is wrong.
     fn model(&mut self, sections: &Fields) -> Option<Model> {
-        let [states, parameters, controls, definitions, equations, finals, constraints, outputs, scenarios] =
-            ["states", "parameters", "controls", "definitions", "equations", "final", "constraints", "outputs", "scenarios"]
-                .map(|name| self.entries(sections.entry(name)));
+        let [
+            states,
+            parameters,
+            controls,
+            definitions,
+            equations,
+            finals,
+            constraints,
+            outputs,
+            scenarios,
+        ] = [
+            "states",
+            "parameters",
+            "controls",
+            "definitions",
+            "equations",
+            "final",
+            "constraints",
+            "outputs",
+            "scenarios",
+        ]
+        .map(|name| self.entries(sections.entry(name)));
         let names = states.len() + parameters.len() + controls.len() + definitions.len();
         if let Err(error) = check_outline(states.len(), equations.len(), names) {
-            self.report(sections.entry("states").map(|entry| entry.key.span).unwrap_or_default(), error);
+            self.report(
+                sections.entry("states").map(|entry| entry.key.span).unwrap_or_default(),
+                error,
+            );
             return None;
         }
         let states = self.declare(states, Role::State);
@@ -126,7 +152,11 @@ impl Reader<'_> {
             objective: sections.entry("objective").and_then(|section| self.objective(section)),
             time: self.time(sections.entry("time"), time),
             final_conditions: self.final_conditions(finals),
-            constraints: constraints.iter().filter_map(|entry| self.constraint(entry)).flatten().collect(),
+            constraints: constraints
+                .iter()
+                .filter_map(|entry| self.constraint(entry))
+                .flatten()
+                .collect(),
             outputs: outputs.iter().filter_map(|entry| self.output(entry)).collect(),
             scenarios: scenarios.iter().map(|entry| self.scenario(entry)).collect(),
             definitions: std::mem::take(&mut self.definitions),
@@ -142,8 +172,9 @@ fn check_outline(states: usize, equations: usize, names: usize) -> Result<(), Di
         Err(Diagnostic::error("the model has no states")
             .hint("add a section [states], with a line such as `S = 1000` for each"))
     } else if equations == 0 {
-        Err(Diagnostic::error("the model has no equations")
-            .hint("add a section [equations], with a line such as `S = \"-beta*S*I\"` for each state"))
+        Err(Diagnostic::error("the model has no equations").hint(
+            "add a section [equations], with a line such as `S = \"-beta*S*I\"` for each state",
+        ))
     } else if states > limits::STATES {
         Err(limits::exceeded("the number of states", limits::STATES))
     } else if names > limits::NAMES {

@@ -5,7 +5,10 @@ use costate_algebra::{Expr, Symbol};
 use super::document::{Content, Entry};
 use super::reader::{Reader, Role};
 use crate::notation::{Comparison, Kind, Token};
-use crate::{Constraint, End, Epidemic, FinalCondition, Objective, Output, Relation, Scenario, Sense, Span, Time};
+use crate::{
+    Constraint, End, Epidemic, FinalCondition, Objective, Output, Relation, Scenario, Sense, Span,
+    Time,
+};
 
 /// What people call the last time, in `x(T)`.
 const LAST_TIMES: [&str; 8] = ["T", "tf", "t_f", "T_f", "t_1", "t1", "t_end", "end"];
@@ -15,7 +18,9 @@ impl Reader<'_> {
         let entries = self.entries(Some(section));
         let fields = self.fields(entries, "[epidemic]", &["infected", "new_infections"]);
         let hint = "list the infected states, as in `infected = [\"E\", \"I\"]`";
-        let listed = fields.get("infected").filter(|list| !matches!(list, Content::List(items, _) if items.is_empty()));
+        let listed = fields
+            .get("infected")
+            .filter(|list| !matches!(list, Content::List(items, _) if items.is_empty()));
         let Some(listed) = listed else {
             self.error(section.key.span, "[epidemic] names no infected state", hint);
             return None;
@@ -32,17 +37,25 @@ impl Reader<'_> {
             }
             infected.push(state);
         }
-        let new_infections = fields.entry("new_infections").map(|split| self.new_infections(split, &infected));
+        let new_infections =
+            fields.entry("new_infections").map(|split| self.new_infections(split, &infected));
         Some(Epidemic { infected, new_infections, span: listed.span() })
     }
 
     fn new_infections(&mut self, split: &Entry, infected: &[usize]) -> Vec<(usize, Expr)> {
         let mut rates: Vec<(usize, Expr)> = Vec::new();
         for entry in self.entries(Some(split)) {
-            let (Some(state), Some(rate)) = (self.state(&entry.key), self.formula(&entry.value)) else { continue };
+            let (Some(state), Some(rate)) = (self.state(&entry.key), self.formula(&entry.value))
+            else {
+                continue;
+            };
             let (name, span) = (&entry.key.text, entry.key.span);
             if !infected.contains(&state) {
-                self.error(span, format!("`{name}` is not an infected state"), "add it to `infected`");
+                self.error(
+                    span,
+                    format!("`{name}` is not an infected state"),
+                    "add it to `infected`",
+                );
             } else if rates.iter().any(|(known, _)| *known == state) {
                 self.error(span, format!("`{name}` is given twice"), "keep one of them");
             }
@@ -59,7 +72,11 @@ impl Reader<'_> {
             (Some(cost), None) => (Sense::Minimize, cost),
             (None, Some(gain)) => (Sense::Maximize, gain),
             (Some(_), Some(gain)) => {
-                self.error(gain.span(), "the objective is both minimised and maximised", "keep one, and subtract the other from it");
+                self.error(
+                    gain.span(),
+                    "the objective is both minimised and maximised",
+                    "keep one, and subtract the other from it",
+                );
                 return None;
             }
             (None, None) => {
@@ -67,7 +84,11 @@ impl Reader<'_> {
                     Some(_) => "for a terminal cost alone, add `minimize = 0` or `maximize = 0`",
                     None => "give the integrand, as in `minimize = \"I + u^2\"`",
                 };
-                self.error(section.key.span, "[objective] has neither `minimize` nor `maximize`", hint);
+                self.error(
+                    section.key.span,
+                    "[objective] has neither `minimize` nor `maximize`",
+                    hint,
+                );
                 return None;
             }
         };
@@ -86,7 +107,8 @@ impl Reader<'_> {
         let terminal = self.formula(content);
         self.names = usual;
         let hint = "a terminal cost may use states, parameters and time";
-        terminal.filter(|cost| self.forbid(cost, content.span(), |role| role == Role::Control, hint))
+        terminal
+            .filter(|cost| self.forbid(cost, content.span(), |role| role == Role::Control, hint))
     }
 
     pub fn time(&mut self, section: Option<&Entry>, symbol: Symbol) -> Time {
@@ -102,7 +124,11 @@ impl Reader<'_> {
             start: self.constant(fields.get("start"), hint).unwrap_or_else(Expr::zero),
             end,
             unit: self.prose(fields.get("unit")),
-            span: fields.get("end").map(Content::span).or(section.map(|s| s.key.span)).unwrap_or_default(),
+            span: fields
+                .get("end")
+                .map(Content::span)
+                .or(section.map(|s| s.key.span))
+                .unwrap_or_default(),
         }
     }
 
@@ -112,7 +138,11 @@ impl Reader<'_> {
         let guess = match (fields.get("guess"), &min, &max) {
             (None, Some(min), Some(max)) => (min + max) / Expr::integer(2),
             (None, ..) => {
-                self.error(span, "a free end needs a guess", "write `end = { guess = 10 }`, with `min` and `max` if you know them");
+                self.error(
+                    span,
+                    "a free end needs a guess",
+                    "write `end = { guess = 10 }`, with `min` and `max` if you know them",
+                );
                 return None;
             }
             (guess, ..) => self.constant(guess, hint)?,
@@ -126,16 +156,31 @@ impl Reader<'_> {
             let Some(state) = self.state(&entry.key) else { continue };
             let fields = self.record(entry, "a final value", &["value", "min", "max"]);
             let bounded = fields.get("min").or(fields.get("max")).is_some();
-            if fields.get("value").is_some() == bounded || conditions.iter().any(|c| c.state == state) {
-                let message = format!("`{}` needs either one final value, or bounds", entry.key.text);
-                self.error(entry.key.span, message, "write `x = 0`, `x = { max = 100 }` or `x = { min = 1 }`");
+            if fields.get("value").is_some() == bounded
+                || conditions.iter().any(|c| c.state == state)
+            {
+                let message =
+                    format!("`{}` needs either one final value, or bounds", entry.key.text);
+                self.error(
+                    entry.key.span,
+                    message,
+                    "write `x = 0`, `x = { max = 100 }` or `x = { min = 1 }`",
+                );
             }
             let hint = "a final value may use parameters and time";
-            for (key, relation) in [("value", Relation::Equal), ("min", Relation::AtLeast), ("max", Relation::AtMost)] {
+            for (key, relation) in
+                [("value", Relation::Equal), ("min", Relation::AtLeast), ("max", Relation::AtMost)]
+            {
                 if let Some(content) = fields.get(key)
-                    && let Some(target) = self.restricted(content, &[Role::Parameter, Role::Time], hint)
+                    && let Some(target) =
+                        self.restricted(content, &[Role::Parameter, Role::Time], hint)
                 {
-                    conditions.push(FinalCondition { state, relation, target, span: content.span() });
+                    conditions.push(FinalCondition {
+                        state,
+                        relation,
+                        target,
+                        span: content.span(),
+                    });
                 }
             }
         }
@@ -151,33 +196,58 @@ impl Reader<'_> {
             _ => None,
         };
         let signs: Vec<Comparison> = tokens.iter().filter_map(comparison).collect();
-        let is_inequality = |sign: &Comparison| matches!(sign, Comparison::Below | Comparison::Above);
+        let is_inequality =
+            |sign: &Comparison| matches!(sign, Comparison::Below | Comparison::Above);
         if !(1..=2).contains(&signs.len()) || !signs.iter().all(is_inequality) {
-            self.error(span, "a constraint must be an inequality", "write `I <= cap`, `S >= 0` or `0 <= u1 + u2 <= 1`");
+            self.error(
+                span,
+                "a constraint must be an inequality",
+                "write `I <= cap`, `S >= 0` or `0 <= u1 + u2 <= 1`",
+            );
             return None;
         }
-        let sides: Vec<_> = tokens.split(|token| comparison(token).is_some()).map(|side| self.formula_in(side, span)).collect();
+        let sides: Vec<_> = tokens
+            .split(|token| comparison(token).is_some())
+            .map(|side| self.formula_in(side, span))
+            .collect();
         let sides: Vec<Expr> = sides.into_iter().collect::<Option<_>>()?;
         let half = |(pair, sign): (&[Expr], Comparison)| {
             let lesser = usize::from(sign == Comparison::Above);
-            Constraint { name: entry.key.text.clone(), lesser: pair[lesser].clone(), greater: pair[1 - lesser].clone(), span }
+            Constraint {
+                name: entry.key.text.clone(),
+                lesser: pair[lesser].clone(),
+                greater: pair[1 - lesser].clone(),
+                span,
+            }
         };
         Some(sides.windows(2).zip(signs).map(half).collect())
     }
 
     pub fn output(&mut self, entry: &Entry) -> Option<Output> {
-        Some(Output { name: entry.key.text.clone(), expr: self.formula(&entry.value)?, span: entry.value.span() })
+        Some(Output {
+            name: entry.key.text.clone(),
+            expr: self.formula(&entry.value)?,
+            span: entry.value.span(),
+        })
     }
 
     pub fn scenario(&mut self, section: &Entry) -> Scenario {
         let mut values = Vec::new();
         if !matches!(section.value, Content::Table(..)) {
-            self.error(section.key.span, "this value is in no scenario", "start each scenario with a line such as `[scenarios.costly]`");
+            self.error(
+                section.key.span,
+                "this value is in no scenario",
+                "start each scenario with a line such as `[scenarios.costly]`",
+            );
         }
-        for entry in if let Content::Table(entries, _) = &section.value { &entries[..] } else { &[] } {
+        for entry in
+            if let Content::Table(entries, _) = &section.value { &entries[..] } else { &[] }
+        {
             let value = self.constant(Some(&entry.value), "a value may use only parameters");
             match self.declared(&entry.key) {
-                Some((symbol, Role::Definition | Role::Time)) => self.report(entry.key.span, crate::settings::not_settable(&symbol)),
+                Some((symbol, Role::Definition | Role::Time)) => {
+                    self.report(entry.key.span, crate::settings::not_settable(&symbol))
+                }
                 Some((symbol, _)) => values.extend(value.map(|value| (symbol, value))),
                 None => {}
             }

@@ -76,7 +76,12 @@ impl<'r> Reader<'r> {
 
     /// Matches keys, in any letter case, to the words allowed in `place`. A misspelt key is an error,
     /// but is then taken for the word that it is near, so that other mistakes can still be found.
-    pub fn fields<'d>(&mut self, entries: &'d [Entry], place: &str, allowed: &[&'static str]) -> Fields<'d> {
+    pub fn fields<'d>(
+        &mut self,
+        entries: &'d [Entry],
+        place: &str,
+        allowed: &[&'static str],
+    ) -> Fields<'d> {
         let mut fields = Fields(Vec::new());
         for entry in entries {
             let Text { text: typed, span, .. } = &entry.key;
@@ -88,7 +93,9 @@ impl<'r> Reader<'r> {
             }
             match exact.or_else(|| nearest(&key, allowed.iter().copied())) {
                 Some(word) if fields.entry(word).is_none() => fields.0.push((word, entry)),
-                Some(word) if exact.is_some() => self.error(*span, format!("`{word}` is given twice"), "keep one of them"),
+                Some(word) if exact.is_some() => {
+                    self.error(*span, format!("`{word}` is given twice"), "keep one of them")
+                }
                 _ => {}
             }
         }
@@ -96,7 +103,12 @@ impl<'r> Reader<'r> {
     }
 
     /// The fields of `{ … }`. A bare value stands for the first field.
-    pub fn record<'d>(&mut self, entry: &'d Entry, place: &str, allowed: &[&'static str]) -> Fields<'d> {
+    pub fn record<'d>(
+        &mut self,
+        entry: &'d Entry,
+        place: &str,
+        allowed: &[&'static str],
+    ) -> Fields<'d> {
         match &entry.value {
             Content::Table(entries, _) => self.fields(entries, place, allowed),
             _ => Fields(vec![(allowed[0], entry)]),
@@ -109,7 +121,11 @@ impl<'r> Reader<'r> {
             Some(Entry { value: Content::Table(entries, _), .. }) => entries,
             Some(Entry { key, .. }) => {
                 let name = &key.text;
-                self.error(key.span, format!("`{name}` must be a section"), format!("write `[{name}]`, then one `name = value` on each line"));
+                self.error(
+                    key.span,
+                    format!("`{name}` must be a section"),
+                    format!("write `[{name}]`, then one `name = value` on each line"),
+                );
                 &[]
             }
             None => &[],
@@ -120,7 +136,11 @@ impl<'r> Reader<'r> {
         if let Content::Text(text) = content {
             return Some(text);
         }
-        self.error(content.span(), "one value is needed here", "write a number, or a formula or text in quotes");
+        self.error(
+            content.span(),
+            "one value is needed here",
+            "write a number, or a formula or text in quotes",
+        );
         None
     }
 
@@ -150,12 +170,27 @@ impl<'r> Reader<'r> {
     }
 
     /// Whether `expr` is free of names with a `forbidden` role. If not, it is reported.
-    pub fn forbid(&mut self, expr: &Expr, span: Span, forbidden: impl Fn(Role) -> bool, hint: &str) -> bool {
-        let roles = self.definitions.leaves(expr).filter_map(|symbol| Some((*self.roles.get(&symbol)?, symbol)));
-        let Some((role, symbol)) = roles.filter(|(role, _)| forbidden(*role)).min_by(|a, b| a.1.cmp(&b.1)) else {
+    pub fn forbid(
+        &mut self,
+        expr: &Expr,
+        span: Span,
+        forbidden: impl Fn(Role) -> bool,
+        hint: &str,
+    ) -> bool {
+        let roles = self
+            .definitions
+            .leaves(expr)
+            .filter_map(|symbol| Some((*self.roles.get(&symbol)?, symbol)));
+        let Some((role, symbol)) =
+            roles.filter(|(role, _)| forbidden(*role)).min_by(|a, b| a.1.cmp(&b.1))
+        else {
             return true;
         };
-        self.error(span, format!("this cannot depend on `{symbol}`, which is {}", role.noun()), hint);
+        self.error(
+            span,
+            format!("this cannot depend on `{symbol}`, which is {}", role.noun()),
+            hint,
+        );
         false
     }
 
@@ -175,7 +210,8 @@ impl<'r> Reader<'r> {
     pub fn bound(&mut self, content: Option<&Content>, hint: &str) -> Option<Expr> {
         let is_infinite = |text: &str| {
             let size = text.trim().trim_start_matches(['+', '-', '−']);
-            self.names.find(size).is_empty() && ["inf", "infinity", "∞", "\\infty"].contains(&size.to_lowercase().as_str())
+            self.names.find(size).is_empty()
+                && ["inf", "infinity", "∞", "\\infty"].contains(&size.to_lowercase().as_str())
         };
         match content? {
             Content::Text(text) if is_infinite(&text.text) => None,
@@ -209,7 +245,11 @@ impl<'r> Reader<'r> {
         if let Role::State(index) = role {
             return Some(index);
         }
-        self.error(span, format!("`{symbol}` is {}, and a state is needed here", role.noun()), "states are declared under [states]");
+        self.error(
+            span,
+            format!("`{symbol}` is {}, and a state is needed here", role.noun()),
+            "states are declared under [states]",
+        );
         None
     }
 }

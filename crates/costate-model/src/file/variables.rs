@@ -13,7 +13,11 @@ pub(super) type Declared<'d> = (Symbol, &'d Entry);
 
 impl Reader<'_> {
     /// Declares the keys of a section.
-    pub fn declare<'d>(&mut self, entries: &'d [Entry], role: fn(usize) -> Role) -> Vec<Declared<'d>> {
+    pub fn declare<'d>(
+        &mut self,
+        entries: &'d [Entry],
+        role: fn(usize) -> Role,
+    ) -> Vec<Declared<'d>> {
         let mut declared = Vec::new();
         for entry in entries {
             let Some(symbol) = self.new_name(entry) else { continue };
@@ -32,7 +36,8 @@ impl Reader<'_> {
         let (typed, span) = (&entry.key.text, entry.key.span);
         let tokens = entry.key.tokens(self.source);
         let Some(spelling) = keys::name(&tokens) else {
-            let hint = "a name is a letter, then letters, digits and subscripts: `beta_1`, `β₁`, `S_H`";
+            let hint =
+                "a name is a letter, then letters, digits and subscripts: `beta_1`, `β₁`, `S_H`";
             self.error(span, format!("`{typed}` is not a name"), hint);
             return None;
         };
@@ -41,9 +46,12 @@ impl Reader<'_> {
             return None;
         }
         // φ and ε are `phi` and `epsilon`, unless the file also has the other shape.
-        let is_usual = |(letter, other): (char, char)| typed.contains(letter) && !self.source.text().contains(other);
+        let is_usual = |(letter, other): (char, char)| {
+            typed.contains(letter) && !self.source.text().contains(other)
+        };
         let usual = [('φ', 'ϕ'), ('ε', 'ϵ')].into_iter().any(is_usual);
-        let symbol = Symbol::new(spelling.strip_prefix("var").filter(|_| usual).unwrap_or(spelling));
+        let symbol =
+            Symbol::new(spelling.strip_prefix("var").filter(|_| usual).unwrap_or(spelling));
         if let Some(role) = self.roles.get(&symbol) {
             let message = format!("`{symbol}` is already declared as {}", role.noun());
             self.error(span, message, "give one of them another name");
@@ -69,7 +77,9 @@ impl Reader<'_> {
     pub fn define(&mut self, declared: &[Declared]) -> Vec<(Symbol, Span)> {
         let bodies: Vec<(Symbol, Expr, Span)> = declared
             .iter()
-            .filter_map(|(symbol, entry)| Some((symbol.clone(), self.formula(&entry.value)?, entry.value.span())))
+            .filter_map(|(symbol, entry)| {
+                Some((symbol.clone(), self.formula(&entry.value)?, entry.value.span()))
+            })
             .collect();
         let uses: Vec<_> = bodies.iter().map(|(symbol, body, _)| (symbol, body)).collect();
         let (order, faults) = order::by_use(&uses);
@@ -90,7 +100,9 @@ impl Reader<'_> {
         for entry in equations {
             let state = self.equation_key(entry);
             let rate = self.right_hand_side(entry).unwrap_or_else(Expr::zero);
-            if let Some(state) = state && rates[state].replace((rate, entry.value.span())).is_some() {
+            if let Some(state) = state
+                && rates[state].replace((rate, entry.value.span())).is_some()
+            {
                 let message = format!("`{}` has two equations", declared[state].0);
                 self.error(entry.key.span, message, "keep one of them");
             }
@@ -103,7 +115,8 @@ impl Reader<'_> {
                 (Expr::zero(), span)
             });
             let fields = self.record(entry, "a state", &["initial", "about", "unit"]);
-            let hint = "an initial value may use parameters: name the number there, as in `I0 = 10`";
+            let hint =
+                "an initial value may use parameters: name the number there, as in `I0 = 10`";
             State {
                 symbol: symbol.clone(),
                 rate,
@@ -121,7 +134,9 @@ impl Reader<'_> {
         let span = entry.key.span;
         let tokens = entry.key.tokens(self.source);
         let spellings = keys::rate(&tokens);
-        let is_state = |name: &&&str| self.names.find(name).iter().any(|s| matches!(self.roles[s], Role::State(_)));
+        let is_state = |name: &&&str| {
+            self.names.find(name).iter().any(|s| matches!(self.roles[s], Role::State(_)))
+        };
         let Some(spelling) = spellings.iter().find(is_state).or(spellings.first()) else {
             let message = format!("`{}` is not the first derivative of a state", entry.key.text);
             self.error(span, message, "write `S`, `\"S'\"` or `\"dS/dt\"`; a second derivative needs a state for the first");
@@ -135,14 +150,19 @@ impl Reader<'_> {
     fn right_hand_side(&mut self, entry: &Entry) -> Option<Expr> {
         let text = self.text(&entry.value)?;
         let (tokens, key) = (text.tokens(self.source), entry.key.tokens(self.source));
-        let equals = tokens.iter().position(|token| token.kind == Kind::Comparison(Comparison::Equal));
-        let repeats = |&at: &usize| keys::rate(&tokens[..at]).iter().any(|state| keys::rate(&key).contains(state));
+        let equals =
+            tokens.iter().position(|token| token.kind == Kind::Comparison(Comparison::Equal));
+        let repeats = |&at: &usize| {
+            keys::rate(&tokens[..at]).iter().any(|state| keys::rate(&key).contains(state))
+        };
         self.formula_in(&tokens[equals.filter(repeats).map_or(0, |at| at + 1)..], text.span)
     }
 
     pub fn parameter(&mut self, (symbol, entry): &Declared) -> Parameter {
         let fields = self.record(entry, "a parameter", &["value", "range", "about", "unit"]);
-        let hint = format!("a parameter is a constant; if `{symbol}` changes with time, move it to [definitions]");
+        let hint = format!(
+            "a parameter is a constant; if `{symbol}` changes with time, move it to [definitions]"
+        );
         let range = fields.get("range").and_then(|range| {
             let (low, high) = self.pair(range, "write `range = [low, high]`")?;
             self.constant(Some(low), &hint).zip(self.constant(Some(high), &hint))
@@ -158,7 +178,9 @@ impl Reader<'_> {
     }
 
     fn pair<'d>(&mut self, content: &'d Content, hint: &str) -> Option<(&'d Content, &'d Content)> {
-        if let Content::List(items, _) = content && let [low, high] = &items[..] {
+        if let Content::List(items, _) = content
+            && let [low, high] = &items[..]
+        {
             return Some((low, high));
         }
         self.report(content.span(), Diagnostic::error("two bounds are needed here").hint(hint));
@@ -166,7 +188,8 @@ impl Reader<'_> {
     }
 
     pub fn control(&mut self, (symbol, entry): &Declared) -> Control {
-        let hint = "bounds and baselines are constants; a bound that changes goes under [constraints]";
+        let hint =
+            "bounds and baselines are constants; a bound that changes goes under [constraints]";
         let (mut baseline, mut about) = (None, None);
         let (min, max) = match &entry.value {
             Content::Table(entries, _) => {

@@ -40,7 +40,9 @@ pub fn read_free(source: &Source, variable: &str) -> Result<(Expr, Vec<Diagnosti
         if names.splits(word, None).is_empty() && names.find(word.spelling()).is_empty() {
             let name = coefficient(word, variable);
             if names.find(name).is_empty() {
-                names.declare(&Symbol::new(&name.replace("varepsilon", "epsilon").replace("varphi", "phi")));
+                names.declare(&Symbol::new(
+                    &name.replace("varepsilon", "epsilon").replace("varphi", "phi"),
+                ));
             }
         }
     }
@@ -55,7 +57,8 @@ pub fn read_free(source: &Source, variable: &str) -> Result<(Expr, Vec<Diagnosti
 fn coefficient<'w>(word: &'w Word, variable: &str) -> &'w str {
     let units = word.units();
     let head = word.part(0..units - 1);
-    let is_short = units <= 3 || is_greek_name(head) || head.ends_with(|c: char| c.is_ascii_digit());
+    let is_short =
+        units <= 3 || is_greek_name(head) || head.ends_with(|c: char| c.is_ascii_digit());
     let is_glued = units > 1 && word.part(units - 1..units) == variable && word.spelling() != "eps";
     if is_glued && is_short { head } else { word.spelling() }
 }

@@ -124,7 +124,9 @@ impl Lexer<'_> {
         self.push(kind.clone(), start);
         // In `\frac12` each digit is an argument.
         for _ in 0..2 {
-            if let Some(digit) = self.peek(0).filter(|c| kind == Kind::Fraction && c.is_ascii_digit()) {
+            if let Some(digit) =
+                self.peek(0).filter(|c| kind == Kind::Fraction && c.is_ascii_digit())
+            {
                 self.at += 1;
                 self.push(Kind::Number(digit.into()), self.at - 1);
             }
@@ -164,7 +166,11 @@ impl Lexer<'_> {
         let before = self.tokens.len();
         match self.peek(0) {
             Some('.') => self.at += 1,
-            Some('\\') if ["\\{", "\\}", "\\lb", "\\rb", "\\lv", "\\rv", "\\v"].iter().any(|b| self.looking_at(b)) => {
+            Some('\\')
+                if ["\\{", "\\}", "\\lb", "\\rb", "\\lv", "\\rv", "\\v"]
+                    .iter()
+                    .any(|b| self.looking_at(b)) =>
+            {
                 self.command();
             }
             Some(c @ ('(' | ')' | '[' | ']' | '|' | '/')) => self.token(c),

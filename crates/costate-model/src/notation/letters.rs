@@ -12,7 +12,8 @@ pub(super) const DOT_ABOVE: char = '\u{307}';
 
 /// The characters in a part of a source.
 pub fn letters(source: &Source, span: Span) -> Vec<Letter> {
-    let place = |(at, c): (usize, char)| (c, Span::new(span.start + at, span.start + at + c.len_utf8()));
+    let place =
+        |(at, c): (usize, char)| (c, Span::new(span.start + at, span.start + at + c.len_utf8()));
     source.slice(span).char_indices().map(place).collect()
 }
 
@@ -46,7 +47,11 @@ fn look_alike(c: char) -> char {
         'ß' => 'β',
         'ˆ' => '^',
         '\u{200b}'..='\u{200f}' | '\u{2060}'..='\u{2063}' | '\u{ad}' => ' ',
-        _ => GREEK_CAPITALS.chars().zip("ABEZHIKMNOPTX".chars()).find(|p| p.0 == c).map_or(c, |p| p.1),
+        _ => GREEK_CAPITALS
+            .chars()
+            .zip("ABEZHIKMNOPTX".chars())
+            .find(|p| p.0 == c)
+            .map_or(c, |p| p.1),
     }
 }
 
@@ -64,7 +69,8 @@ pub(super) fn is_greek_name(name: &str) -> bool {
 
 /// The character that a superscript stands for.
 pub(super) fn raised(c: char) -> Option<char> {
-    matches!(c, '¹' | '²' | '³' | '⁰' | 'ⁱ' | '⁴'..='⁻' | '⁽'..='ⁿ' | 'ᵀ' | 'ᵗ').then(|| on_the_line(c))
+    matches!(c, '¹' | '²' | '³' | '⁰' | 'ⁱ' | '⁴'..='⁻' | '⁽'..='ⁿ' | 'ᵀ' | 'ᵗ')
+        .then(|| on_the_line(c))
 }
 
 /// The character that a subscript stands for.

@@ -50,8 +50,11 @@ impl<'l> Lexer<'l> {
     }
 
     pub(super) fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> String {
-        let run: String =
-            self.letters[self.at..].iter().map(|letter| letter.0).take_while(|&c| wanted(c)).collect();
+        let run: String = self.letters[self.at..]
+            .iter()
+            .map(|letter| letter.0)
+            .take_while(|&c| wanted(c))
+            .collect();
         self.at += run.chars().count();
         run
     }
@@ -253,7 +256,8 @@ impl<'l> Lexer<'l> {
         let mut end = self.tokens.len();
         let recent = end.saturating_sub(REACH);
         if self.tokens.last()?.kind == Kind::Close(Bracket::Group) {
-            let open = (recent..end).rfind(|&at| self.tokens[at].kind == Kind::Open(Bracket::Group))?;
+            let open =
+                (recent..end).rfind(|&at| self.tokens[at].kind == Kind::Open(Bracket::Group))?;
             if open > 0 && self.tokens[open - 1].kind == Kind::Caret {
                 end = open - 1;
             } else {

@@ -18,8 +18,9 @@ pub struct Names {
 
 fn keys(spelling: &str) -> [String; 3] {
     let loose = spelling.replace('_', "");
-    let has_two_shapes =
-        |rest: &&str| ["epsilon", "phi", "theta", "rho", "sigma"].iter().any(|l| rest.starts_with(l));
+    let has_two_shapes = |rest: &&str| {
+        ["epsilon", "phi", "theta", "rho", "sigma"].iter().any(|l| rest.starts_with(l))
+    };
     let folded = loose.strip_prefix("var").filter(has_two_shapes).unwrap_or(&loose).to_owned();
     [spelling.to_owned(), loose, folded]
 }
@@ -54,7 +55,8 @@ impl Names {
     /// The symbols that an ASCII spelling may stand for. More than one means that it is ambiguous.
     pub fn find(&self, spelling: &str) -> &[Symbol] {
         let exact = self.tables[0].get(spelling);
-        let loose = || self.tables.iter().zip(keys(spelling)).find_map(|(table, key)| table.get(&key));
+        let loose =
+            || self.tables.iter().zip(keys(spelling)).find_map(|(table, key)| table.get(&key));
         exact.or_else(loose).map_or(&[], Vec::as_slice)
     }
 

@@ -26,7 +26,8 @@ impl Numeral {
         let (whole, places) = whole_and_places(&mantissa.replace('_', ""))?;
         let digits: Integer = format!("{whole}{places}").parse().map_err(|_| malformed(text))?;
         let exponent = exponent - places.len() as i64;
-        let scale = Rational::from(Integer::from(Integer::u_pow_u(10, exponent.unsigned_abs() as u32)));
+        let scale =
+            Rational::from(Integer::from(Integer::u_pow_u(10, exponent.unsigned_abs() as u32)));
         let step = if exponent < 0 { scale.recip() } else { scale };
         Ok(Self { value: step.clone() * digits, step })
     }

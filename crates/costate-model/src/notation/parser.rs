@@ -105,7 +105,9 @@ impl<'p> Parser<'p> {
     fn product(&mut self) -> Parsed {
         let mut factors = vec![Factor { divides: false, tree: self.signed()? }];
         loop {
-            if let Some(sign) = self.take_if(|kind| matches!(kind, Kind::Star | Kind::Times | Kind::Slash)) {
+            if let Some(sign) =
+                self.take_if(|kind| matches!(kind, Kind::Star | Kind::Times | Kind::Slash))
+            {
                 let divides = sign.kind == Kind::Slash;
                 let tree = self.signed()?;
                 let tree = if divides { self.divisor(factors[0].tree.span, tree)? } else { tree };
@@ -120,7 +122,8 @@ impl<'p> Parser<'p> {
 
     fn factor_follows(&self) -> bool {
         self.peek().is_some_and(|token| {
-            token.kind.starts_factor() || token.kind == Kind::Other('|') && self.within != Within::Bars
+            token.kind.starts_factor()
+                || token.kind == Kind::Other('|') && self.within != Within::Bars
         })
     }
 
@@ -133,16 +136,21 @@ impl<'p> Parser<'p> {
         if let ([first, second, ..], Slash::Refuse) = (&factors[..], self.slash) {
             let (first, end) = (first.tree.span, factors[factors.len() - 1].tree.span);
             let text = |span| self.source.slice(span);
-            let narrow = format!("({})*{}", text(start.join(first)), text(second.tree.span.join(end)));
-            let wide = format!("{}({})", text(Span::new(start.start, first.start)), text(first.join(end)));
-            return Err(two_readings(text(start.join(end)), &narrow, &wide).at(self.source, start.join(end)));
+            let narrow =
+                format!("({})*{}", text(start.join(first)), text(second.tree.span.join(end)));
+            let wide =
+                format!("{}({})", text(Span::new(start.start, first.start)), text(first.join(end)));
+            return Err(two_readings(text(start.join(end)), &narrow, &wide)
+                .at(self.source, start.join(end)));
         }
         Ok(product_of(factors))
     }
 
     fn signed(&mut self) -> Parsed {
         match self.take_sign() {
-            Some(sign) => Ok(sum_of(vec![term(Some(sign), self.nested(self.within, Self::signed)?)])),
+            Some(sign) => {
+                Ok(sum_of(vec![term(Some(sign), self.nested(self.within, Self::signed)?)]))
+            }
             None => self.power(),
         }
     }
@@ -161,7 +169,8 @@ impl<'p> Parser<'p> {
             let text = |span| self.source.slice(span);
             let narrow = format!("{}*{}", text(head), text(next.span));
             let wide = format!("{}^({})", text(base.span), text(reach));
-            return Err(two_readings(text(head.join(reach)), &narrow, &wide).at(self.source, head.join(reach)));
+            return Err(two_readings(text(head.join(reach)), &narrow, &wide)
+                .at(self.source, head.join(reach)));
         }
         Ok(pair(Form::Power, base, exponent))
     }
@@ -179,7 +188,9 @@ impl<'p> Parser<'p> {
             Kind::Pi => Form::Pi,
             Kind::Euler => Form::Euler,
             Kind::Open(_) | Kind::Other('|') => return self.bracket(token),
-            Kind::Function(function) => return self.nested(self.within, |p| p.call(*function, token.span)),
+            Kind::Function(function) => {
+                return self.nested(self.within, |p| p.call(*function, token.span));
+            }
             Kind::Fraction => {
                 let (above, below) = self.nested(Within::Plain, |p| Ok((p.atom()?, p.atom()?)))?;
                 let fraction = pair(Form::Fraction, above, below);
@@ -193,8 +204,9 @@ impl<'p> Parser<'p> {
     /// A number, with the digits that a comma or a space between thousands joins to it.
     fn number(&mut self, digits: &str, mut span: Span) -> Parsed {
         let mut text = digits.to_owned();
-        let in_fraction = self.tokens[..self.at].iter().rev().take(3).any(|t| t.kind == Kind::Fraction)
-            && self.tokens[self.at.saturating_sub(2)].kind != Kind::Open(Bracket::Group);
+        let in_fraction =
+            self.tokens[..self.at].iter().rev().take(3).any(|t| t.kind == Kind::Fraction)
+                && self.tokens[self.at.saturating_sub(2)].kind != Kind::Open(Bracket::Group);
         while !in_fraction && let Some((separator, length)) = self.number_continues()? {
             self.at += length;
             if let Token { kind: Kind::Number(more), span: place } = &self.tokens[self.at - 1] {
@@ -214,13 +226,16 @@ impl<'p> Parser<'p> {
         let last = &self.tokens[self.at - 1];
         match &self.tokens[self.at..] {
             [Token { kind: Kind::Number(next), span }, ..] => {
-                let is_whole = matches!(&last.kind, Kind::Number(d) if d.len() <= 3 && !d.contains('.'));
+                let is_whole =
+                    matches!(&last.kind, Kind::Number(d) if d.len() <= 3 && !d.contains('.'));
                 if is_whole && next.split('.').next().is_some_and(|group| group.len() == 3) {
                     return Ok(Some(("", 1)));
                 }
                 Err(self.error(last.span.join(*span), "there is no sign between these numbers"))
             }
-            _ if self.within != Within::Arguments && self.has_decimal_comma(self.at) => Ok(Some((",", 2))),
+            _ if self.within != Within::Arguments && self.has_decimal_comma(self.at) => {
+                Ok(Some((",", 2)))
+            }
             _ => Ok(None),
         }
     }
@@ -256,7 +271,10 @@ impl<'p> Parser<'p> {
             (Kind::Other('|'), Kind::Other('|')) => Ok(token.span),
             (_, Kind::Close(_)) => {
                 let closed = self.source.slice(token.span);
-                Err(self.error(open.span.join(token.span), format!("`{opened}` is closed by `{closed}`")))
+                Err(self.error(
+                    open.span.join(token.span),
+                    format!("`{opened}` is closed by `{closed}`"),
+                ))
             }
             _ => Err(self.unexpected(token)),
         }
@@ -290,12 +308,19 @@ impl<'p> Parser<'p> {
         }
     }
 
-    fn arguments(&mut self, function: Builtin, name: Span) -> Result<(Vec<Tree>, Span), Diagnostic> {
+    fn arguments(
+        &mut self,
+        function: Builtin,
+        name: Span,
+    ) -> Result<(Vec<Tree>, Span), Diagnostic> {
         let called = function.name();
-        let Some(open) = self.take_if(|kind| matches!(kind, Kind::Open(shape) if *shape != Bracket::Bars)) else {
+        let Some(open) =
+            self.take_if(|kind| matches!(kind, Kind::Open(shape) if *shape != Bracket::Bars))
+        else {
             let argument = self.power()?;
             let span = name.join(argument.span);
-            let ends = !self.factor_follows() || matches!(self.tokens[self.at].kind, Kind::Function(_));
+            let ends =
+                !self.factor_follows() || matches!(self.tokens[self.at].kind, Kind::Function(_));
             if ends && !function.is_extreme() {
                 return Ok((vec![argument], span));
             }
@@ -309,7 +334,9 @@ impl<'p> Parser<'p> {
             arguments.push(self.nested(within, Self::sum)?);
         }
         let span = name.join(self.close(open)?);
-        if arguments.len() > 2 && let Some(&comma) = commas.iter().find(|&&at| self.has_decimal_comma(at)) {
+        if arguments.len() > 2
+            && let Some(&comma) = commas.iter().find(|&&at| self.has_decimal_comma(at))
+        {
             let place = self.tokens[comma - 1].span.join(self.tokens[comma + 1].span);
             let typed = self.source.slice(place);
             let error = two_readings(typed, &typed.replace(',', "."), &typed.replace(',', ", "));
@@ -334,14 +361,18 @@ impl<'p> Parser<'p> {
             Kind::Close(_) | Kind::Star | Kind::Times | Kind::Slash | Kind::Caret => {
                 error(format!("something is missing before `{typed}`"))
             }
-            Kind::Command(_) | Kind::Begin(_) => error(format!("`{typed}` is not part of the notation")),
+            Kind::Command(_) | Kind::Begin(_) => {
+                error(format!("`{typed}` is not part of the notation"))
+            }
             Kind::Comparison(_) => error(format!("`{typed}` cannot stand inside a formula")),
             Kind::Prime => error("a derivative cannot stand inside a formula".to_owned())
                 .hint("give each first derivative a state and an equation of its own"),
             Kind::Other('.') => error("a point is not a sign of multiplication".to_owned())
                 .hint("write a product with `*` or a space"),
-            Kind::Other('?' | '\u{fffd}') => error(format!("`{typed}` is not part of the notation"))
-                .hint("an editor may have put it for a Greek letter: retype that, and save as UTF-8"),
+            Kind::Other('?' | '\u{fffd}') => error(format!(
+                "`{typed}` is not part of the notation"
+            ))
+            .hint("an editor may have put it for a Greek letter: retype that, and save as UTF-8"),
             _ => error(format!("`{typed}` is not expected here")),
         }
     }

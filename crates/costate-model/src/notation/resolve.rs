@@ -18,7 +18,12 @@ const MOST_ERRORS: usize = 20;
 impl Names {
     /// Replaces each word by the names that it stands for, and drops the `(t)` of `S(t)`. A word
     /// that cannot be settled gets an error in `remarks`, and stays as a name of its own.
-    pub fn resolve(&self, source: &Source, tokens: &[Token], remarks: &mut Vec<Diagnostic>) -> Vec<Token> {
+    pub fn resolve(
+        &self,
+        source: &Source,
+        tokens: &[Token],
+        remarks: &mut Vec<Diagnostic>,
+    ) -> Vec<Token> {
         let mut resolved: Vec<Token> = Vec::with_capacity(tokens.len());
         let mut errors = 0;
         let mut rest = tokens;
@@ -26,7 +31,9 @@ impl Names {
             rest = after;
             let outcome = match &token.kind {
                 Kind::Gap => Ok(()),
-                Kind::Word(word) => self.word(source, token, word, after, remarks).map(|names| resolved.extend(names)),
+                Kind::Word(word) => self
+                    .word(source, token, word, after, remarks)
+                    .map(|names| resolved.extend(names)),
                 _ => {
                     resolved.push(token.clone());
                     self.check_number(token)
@@ -37,13 +44,19 @@ impl Names {
                 None => Ok(()),
             });
             if let Err(error) = outcome {
-                remarks.push(if error.place.is_some() { error } else { error.at(source, token.span) });
+                remarks.push(if error.place.is_some() {
+                    error
+                } else {
+                    error.at(source, token.span)
+                });
                 errors += 1;
                 if errors == MOST_ERRORS {
                     resolved.extend_from_slice(rest);
                     break;
                 }
-                if token.word().is_some() && resolved.last().is_none_or(|last| last.span.end <= token.span.start) {
+                if token.word().is_some()
+                    && resolved.last().is_none_or(|last| last.span.end <= token.span.start)
+                {
                     resolved.push(token.clone());
                 }
             }
@@ -78,17 +91,23 @@ impl Names {
             [split] => {
                 let message = format!("`{typed}` is read as `{}`", shown(word, split));
                 remarks.push(Diagnostic::note(message).at(source, token.span));
-                let piece = |(kind, units): &(Kind, Range<usize>)| Token::new(kind.clone(), word.span(units.clone()));
+                let piece = |(kind, units): &(Kind, Range<usize>)| {
+                    Token::new(kind.clone(), word.span(units.clone()))
+                };
                 Ok(split.iter().map(piece).collect())
             }
-            [first, second, ..] => Err(two_readings(typed, &shown(word, first), &shown(word, second))),
+            [first, second, ..] => {
+                Err(two_readings(typed, &shown(word, first), &shown(word, second)))
+            }
         }
     }
 
     /// Whether a word is a name, a built-in, or names glued together.
     pub fn knows(&self, word: &Word) -> bool {
         let spelling = word.spelling();
-        !self.find(spelling).is_empty() || built_in(spelling).is_some() || !self.splits(word, None).is_empty()
+        !self.find(spelling).is_empty()
+            || built_in(spelling).is_some()
+            || !self.splits(word, None).is_empty()
     }
 
     /// Up to two ways to cut a word into names. The name of a Greek letter is never cut: an
@@ -104,7 +123,9 @@ impl Names {
             let heads = std::mem::take(&mut ending_at[start]);
             for end in (start + 1..=units).filter(|_| !heads.is_empty()) {
                 for kind in self.pieces(word, start..end, next) {
-                    let longer = heads.iter().map(|head| [&head[..], &[(kind.clone(), start..end)]].concat());
+                    let longer = heads
+                        .iter()
+                        .map(|head| [&head[..], &[(kind.clone(), start..end)]].concat());
                     ending_at[end].extend(longer);
                     ending_at[end].truncate(2);
                 }
@@ -139,11 +160,20 @@ impl Names {
         if mantissa == "1" || mantissa.contains('.') && name == "E" || self.find(name).is_empty() {
             return Ok(());
         }
-        Err(two_readings(text, &format!("{mantissa}*10^({})", &power[1..]), &format!("{mantissa}*{power}")))
+        Err(two_readings(
+            text,
+            &format!("{mantissa}*10^({})", &power[1..]),
+            &format!("{mantissa}*{power}"),
+        ))
     }
 
     /// Takes the `(t)` after a name, and refuses a value at another time.
-    fn argument(&self, source: &Source, name: &mut Token, rest: &mut &[Token]) -> Result<(), Diagnostic> {
+    fn argument(
+        &self,
+        source: &Source,
+        name: &mut Token,
+        rest: &mut &[Token],
+    ) -> Result<(), Diagnostic> {
         let (Kind::Name(symbol), [open, inside, next, after @ ..]) = (&name.kind, *rest) else {
             return Ok(());
         };
@@ -161,10 +191,15 @@ impl Names {
                 *rest = after;
                 return Err(other_time(symbol, source.slice(inside.span)).at(source, span));
             }
-            if inside.word() == Some("t") && is_instant && matches!(next.kind, Kind::Minus | Kind::Plus) {
-                return Err(Diagnostic::error(format!("this reads as `{symbol}` at another time, and delays are not supported"))
-                    .hint("if it is a product, put `*` before the bracket")
-                    .at(source, span));
+            if inside.word() == Some("t")
+                && is_instant
+                && matches!(next.kind, Kind::Minus | Kind::Plus)
+            {
+                return Err(Diagnostic::error(format!(
+                    "this reads as `{symbol}` at another time, and delays are not supported"
+                ))
+                .hint("if it is a product, put `*` before the bracket")
+                .at(source, span));
             }
         }
         Ok(())

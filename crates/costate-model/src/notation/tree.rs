@@ -99,13 +99,21 @@ impl Tree {
             Form::Pi => Expr::pi(),
             Form::Euler => Expr::one().apply(Function::Exp),
             Form::Sum(terms) => Expr::sum(
-                terms.iter().zip(parts).map(|(term, part)| if term.negative { -part } else { part }),
+                terms
+                    .iter()
+                    .zip(parts)
+                    .map(|(term, part)| if term.negative { -part } else { part }),
             ),
             Form::Product(factors) => Expr::product(
-                factors.iter().zip(parts).map(|(f, part)| if f.divides { part.recip() } else { part }),
+                factors
+                    .iter()
+                    .zip(parts)
+                    .map(|(f, part)| if f.divides { part.recip() } else { part }),
             ),
             Form::Fraction(..) => &parts[0] / &parts[1],
-            Form::Power(base, _) if matches!(base.bare().form, Form::Euler) => parts[1].apply(Function::Exp),
+            Form::Power(base, _) if matches!(base.bare().form, Form::Euler) => {
+                parts[1].apply(Function::Exp)
+            }
             Form::Power(..) => parts[0].pow(parts[1].clone()),
             Form::Call(Builtin::Sqrt, _) => parts[0].sqrt(),
             Form::Call(Builtin::Plain(Function::Min), _) => extreme(&parts, Expr::min),
