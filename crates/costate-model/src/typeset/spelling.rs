@@ -1,0 +1,141 @@
+//! How an ASCII name is split into a letter, subscripts and a mark.
+
+use costate_algebra::Symbol;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Model;
+use crate::greek::{LETTERS, SECOND_SHAPES};
+
+/// What stands for a usual capital, such as H for the Hamiltonian, in a model that declares it.
+const SCRIPT_LETTERS: &[(&str, &str, char)] = &[
+    ("calF", "mathcal{F}", 'ℱ'),
+    ("calH", "mathcal{H}", 'ℋ'),
+    ("calJ", "mathcal{J}", '𝒥'),
+    ("calK", "mathcal{K}", '𝒦'),
+    ("calL", "mathcal{L}", 'ℒ'),
+    ("calR", "mathcal{R}", 'ℛ'),
+    ("calV", "mathcal{V}", '𝒱'),
+];
+
+/// How to print names so that those of one model stay apart.
+///
+/// `beta1` prints as β₁, `lambda_S_H` as λ with the subscript S_H, `S_star` as S* and `S_zero` as
+/// S⁰, and `calH` as ℋ. Where a model declares both `beta1` and `beta_1`, each prints as it was typed.
+#[derive(Clone, Debug, Default)]
+pub struct Spelling {
+    as_typed: FxHashSet<Symbol>,
+    second_shapes: bool,
+}
+
+/// A name, ready to print.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Spelt {
+    /// The letter, then each subscript.
+    pub parts: Vec<Part>,
+    pub mark: Option<Mark>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Part {
+    /// A letter outside ASCII, with its LaTeX command.
+    Letter(&'static str, char),
+    Latin(String),
+    Digits(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Mark {
+    Star,
+    Zero,
+}
+
+impl Spelling {
+    /// The spelling that keeps this model's names apart.
+    pub fn of(model: &Model) -> Self {
+        Self::of_names(model.declared())
+    }
+
+    /// The spelling that keeps these names apart.
+    pub fn of_names<'a>(names: impl IntoIterator<Item = &'a Symbol>) -> Self {
+        let mut spelling = Self::default();
+        let mut first_with: FxHashMap<Spelt, &Symbol> = FxHashMap::default();
+        let mut letters = FxHashSet::default();
+        for name in names {
+            let spelt = Self::default().spell(name);
+            letters.extend(spelt.parts.iter().filter_map(|part| match part {
+                Part::Letter(name, _) => Some(*name),
+                _ => None,
+            }));
+            if let Some(other) = first_with.insert(spelt, name).filter(|other| *other != name) {
+                spelling.as_typed.extend([other.clone(), name.clone()]);
+            }
+        }
+        spelling.second_shapes = SECOND_SHAPES.iter().any(|(name, _)| {
+            letters.contains(name) && letters.contains(format!("var{name}").as_str())
+        });
+        spelling
+    }
+
+    pub(super) fn spell(&self, symbol: &Symbol) -> Spelt {
+        let name = symbol.name();
+        if self.as_typed.contains(symbol) || name.split('_').any(str::is_empty) {
+            return Spelt { parts: vec![Part::Latin(name.to_owned())], mark: None };
+        }
+        let (name, mark) = match name.rsplit_once('_') {
+            Some((stem, "star")) => (stem, Some(Mark::Star)),
+            Some((stem, "zero")) => (stem, Some(Mark::Zero)),
+            _ => (name, None),
+        };
+        // A phrase such as `birth_rate` has no subscript.
+        let is_word =
+            |word: &str| word.len() > 2 && matches!(self.parts(word)[..], [Part::Latin(_)]);
+        if name.contains('_') && name.split('_').all(is_word) {
+            return Spelt { parts: vec![Part::Latin(name.to_owned())], mark };
+        }
+        Spelt { parts: name.split('_').flat_map(|word| self.parts(word)).collect(), mark }
+    }
+
+    fn parts(&self, word: &str) -> Vec<Part> {
+        if let Some(&(_, command, letter)) = SCRIPT_LETTERS.iter().find(|(name, ..)| *name == word)
+        {
+            return vec![Part::Letter(command, letter)];
+        }
+        let letters = word.trim_end_matches(|c: char| c.is_ascii_digit());
+        let mut parts = Vec::new();
+        // `betaH` is β with the subscript H.
+        let capital = letters.char_indices().skip(1).find(|(_, c)| c.is_ascii_uppercase());
+        let (head, tail) = letters.split_at(capital.map_or(letters.len(), |(place, _)| place));
+        match self.greek(head) {
+            Some(letter) if tail.len() <= 2 => {
+                parts.push(letter);
+                parts.extend((!tail.is_empty()).then(|| Part::Latin(tail.to_owned())));
+            }
+            _ => parts.extend((!letters.is_empty()).then(|| Part::Latin(letters.to_owned()))),
+        }
+        let digits = &word[letters.len()..];
+        parts.extend((!digits.is_empty()).then(|| Part::Digits(digits.to_owned())));
+        parts
+    }
+
+    fn greek(&self, word: &str) -> Option<Part> {
+        let second = if self.second_shapes { SECOND_SHAPES } else { &[] };
+        let (name, letter) = second.iter().chain(LETTERS).find(|(name, _)| *name == word)?;
+        Some(Part::Letter(name, *letter))
+    }
+}
+
+impl Part {
+    pub(super) fn plain(&self) -> String {
+        match self {
+            Self::Letter(_, letter) => letter.to_string(),
+            Self::Latin(text) | Self::Digits(text) => text.clone(),
+        }
+    }
+}
+
+impl Spelt {
+    /// Whether it starts with several Latin letters, which need a gap from their neighbours.
+    pub(super) fn is_word(&self) -> bool {
+        matches!(self.parts.first(), Some(Part::Latin(text)) if text.len() > 1)
+    }
+}
