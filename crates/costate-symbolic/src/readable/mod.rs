@@ -1,1 +1,11 @@
-//! Rewriting formulas as a person would write them.
+//! Rewriting formulas as a person would write them. Nothing here changes a value.
+
+mod differences;
+mod gather;
+mod names;
+mod signs;
+
+pub use differences::weighted_sum;
+pub use gather::{gather, length, pull_common_factors, shortest};
+pub use names::Names;
+pub use signs::tidy_signs;
