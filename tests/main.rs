@@ -1,0 +1,20 @@
+//! The `costate` binary, run as a user runs it.
+
+mod bifurcation;
+mod check;
+mod compare;
+mod derive;
+mod export;
+mod files;
+mod input;
+mod limits;
+mod problems;
+mod random_models;
+mod routh;
+mod scan;
+mod sensitivity;
+mod simulate;
+mod solve;
+mod stability;
+mod structure;
+mod support;
