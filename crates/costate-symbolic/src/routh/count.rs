@@ -1,0 +1,187 @@
+//! Where the roots of a polynomial with numerical coefficients lie.
+
+use costate_algebra::{
+    Algebraic, Ball, Exact, Failure, PolynomialOver, Rational, Sign, Univariate,
+};
+
+use super::array::{RouthArray, degree, routh_array};
+
+/// The precision of the coefficients from which floating-point roots are found.
+pub(super) const ROOT_BITS: u32 = 256;
+
+/// How many roots lie on each side of the imaginary axis and on it, with their multiplicities.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct RootCount {
+    /// With a negative real part.
+    pub left: usize,
+    /// With a real part of exactly zero.
+    pub axis: usize,
+    /// With a positive real part.
+    pub right: usize,
+    /// Whether a root on the axis is repeated.
+    pub repeated_on_axis: bool,
+}
+
+/// What the roots of a characteristic polynomial say about a linear equation's solutions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// Every root lies to the left.
+    Stable,
+    /// No root lies to the right, and those on the axis are simple.
+    Marginal,
+    /// A root lies to the right, or is repeated on the axis.
+    Unstable,
+    /// It depends on the symbols in the coefficients.
+    Conditional,
+}
+
+impl Verdict {
+    /// The word for it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Stable => "stable",
+            Self::Marginal => "marginal",
+            Self::Unstable => "unstable",
+            Self::Conditional => "conditional",
+        }
+    }
+}
+
+impl RootCount {
+    /// Stable, marginal or unstable.
+    pub fn verdict(&self) -> Verdict {
+        match self {
+            Self { right: 1.., .. } | Self { repeated_on_axis: true, .. } => Verdict::Unstable,
+            Self { axis: 1.., .. } => Verdict::Marginal,
+            _ => Verdict::Stable,
+        }
+    }
+
+    /// The count from an array and the signs of its first column.
+    ///
+    /// The roots of an auxiliary polynomial are symmetric about the origin, so those that the sign
+    /// changes below it do not account for, on the right and mirrored, are on the axis. A second
+    /// auxiliary polynomial holds the repeated ones.
+    pub(super) fn of<T>(array: &RouthArray<T>, signs: &[Sign]) -> Self {
+        let mut on_axis =
+            array.auxiliary_rows().map(|row| array.rows[row].power - 2 * changes(&signs[row..]));
+        let (axis, right) = (on_axis.next().unwrap_or(0), changes(signs));
+        let repeated_on_axis = on_axis.any(|count| count > 0);
+        Self { left: signs.len() - 1 - axis - right, axis, right, repeated_on_axis }
+    }
+}
+
+fn changes(signs: &[Sign]) -> usize {
+    signs.windows(2).filter(|pair| pair[0] != pair[1]).count()
+}
+
+/// The exact count, for coefficients that lie in one number field.
+pub fn count_roots(coefficients: &[Algebraic]) -> Exact<RootCount> {
+    let degree = degree(coefficients)?;
+    if let Some(count) = count_in_balls(coefficients, 128 + 32 * degree as u32) {
+        return Ok(count);
+    }
+    // The array of a factor has far shorter entries than that of the whole.
+    let parts = rational_factors(coefficients)?.unwrap_or_else(|| vec![(coefficients.to_vec(), 1)]);
+    let mut total = RootCount::default();
+    for (part, times) in parts {
+        let count = match count_in_balls(&part, 1024 + 128 * part.len() as u32) {
+            Some(count) => count,
+            None => {
+                let array = routh_array(&part)?;
+                RootCount::of(&array, &array.first_column().map(Algebraic::sign).collect::<Vec<_>>())
+            }
+        };
+        total.left += times * count.left;
+        total.axis += times * count.axis;
+        total.right += times * count.right;
+        total.repeated_on_axis |= count.repeated_on_axis || (times > 1 && count.axis > 0);
+    }
+    Ok(total)
+}
+
+/// The count, if interval arithmetic proves that no entry of the first column is zero.
+fn count_in_balls(coefficients: &[Algebraic], bits: u32) -> Option<RootCount> {
+    let row = |start: usize| -> Vec<Ball> {
+        coefficients.iter().skip(start).step_by(2).map(|value| value.enclose(bits)).collect()
+    };
+    let (mut upper, mut lower) = (row(0), row(1));
+    let mut signs = vec![upper[0].sign()?];
+    while let Some(pivot) = lower.first() {
+        signs.push(pivot.sign().filter(|sign| *sign != Sign::Zero)?);
+        let ratio = &upper[0] / pivot;
+        let entry = |j: usize| lower.get(j).map_or_else(|| upper[j].clone(), |below| &upper[j] - &(&ratio * below));
+        let next = (1..upper.len()).map(entry).collect();
+        upper = std::mem::replace(&mut lower, next);
+    }
+    let right = changes(&signs);
+    Some(RootCount { left: signs.len() - 1 - right, right, ..RootCount::default() })
+}
+
+fn as_univariate(coefficients: &[Algebraic]) -> Option<Univariate> {
+    let values: Option<Vec<Rational>> = coefficients.iter().rev().map(Algebraic::as_rational).collect();
+    Some(Univariate::new(&values?))
+}
+
+/// The irreducible factors with their multiplicities, if the coefficients are rational.
+#[expect(clippy::type_complexity, reason = "a list of pairs")]
+fn rational_factors(coefficients: &[Algebraic]) -> Exact<Option<Vec<(Vec<Algebraic>, usize)>>> {
+    let Some(polynomial) = as_univariate(coefficients) else { return Ok(None) };
+    let parts = polynomial.factors()?.into_iter().map(|(factor, times)| {
+        (factor.coefficients().into_iter().rev().map(Algebraic::from).collect(), times as usize)
+    });
+    Ok(Some(parts.collect()))
+}
+
+/// The roots as real and imaginary parts, repeated by multiplicity, from right to left.
+///
+/// The real part is exactly zero on the axis, and the imaginary part is for a real root.
+pub fn roots(coefficients: &[Algebraic]) -> Exact<Vec<(f64, f64)>> {
+    let axis = count_roots(coefficients)?.axis;
+    let mut found = Vec::new();
+    match as_univariate(coefficients) {
+        Some(polynomial) => found = floating_roots(&polynomial)?,
+        None => gather_roots(&PolynomialOver::new(coefficients.to_vec()), &mut found)?,
+    }
+    Ok(arranged(found, axis))
+}
+
+/// Rounding the coefficients would scatter a repeated root, so those are first split off exactly.
+fn gather_roots(polynomial: &PolynomialOver<Algebraic>, found: &mut Vec<(f64, f64)>) -> Exact<()> {
+    let balls: Vec<Ball> = polynomial.coefficients().iter().map(|c| c.enclose(ROOT_BITS)).collect();
+    let roots = rounded_roots(&balls)?;
+    let near = |a: &(f64, f64), b: &(f64, f64)| (a.0 - b.0).hypot(a.1 - b.1) < 0.05 * a.0.hypot(a.1);
+    if (1..roots.len()).any(|k| roots[..k].iter().any(|earlier| near(earlier, &roots[k])))
+        && let Ok((simple, repeats)) = polynomial.split_repeats()
+        && repeats.degree() > 0
+    {
+        gather_roots(&simple, found)?;
+        return gather_roots(&repeats, found);
+    }
+    found.extend(roots);
+    Ok(())
+}
+
+/// The roots of the polynomial whose coefficients are these balls' midpoints.
+pub(super) fn rounded_roots(coefficients: &[Ball]) -> Exact<Vec<(f64, f64)>> {
+    let values: Option<Vec<Rational>> = coefficients.iter().rev().map(Ball::midpoint).collect();
+    floating_roots(&Univariate::new(&values.ok_or(Failure::GaveUp)?))
+}
+
+fn floating_roots(polynomial: &Univariate) -> Exact<Vec<(f64, f64)>> {
+    let roots = polynomial.complex_roots(128)?.into_iter().flat_map(|root| {
+        std::iter::repeat_n((root.re.to_f64(), root.im.to_f64()), root.multiplicity as usize)
+    });
+    Ok(roots.collect())
+}
+
+/// Puts the `axis` roots that are nearest to the axis on it, and sorts all from right to left.
+pub(super) fn arranged(mut roots: Vec<(f64, f64)>, axis: usize) -> Vec<(f64, f64)> {
+    let slant = |&(re, im): &(f64, f64)| if re == 0.0 { 0.0 } else { re.abs() / re.hypot(im) };
+    roots.sort_by(|a, b| slant(a).total_cmp(&slant(b)));
+    roots.iter_mut().take(axis).for_each(|root| root.0 = 0.0);
+    roots.sort_by(|a, b| {
+        b.0.total_cmp(&a.0).then(a.1.abs().total_cmp(&b.1.abs())).then(b.1.total_cmp(&a.1))
+    });
+    roots
+}
