@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rug::Rational;
 
 use crate::outcome::allow;
-use crate::{Ball, Exact, Failure, Field, Matrix, Number, Sign, Univariate};
+use crate::{Ball, Exact, Expr, Failure, Field, Matrix, Number, Sign, Univariate};
 
 /// The precision at which a sign is first tried.
 const FIRST_BITS: u32 = 128;
@@ -145,6 +145,26 @@ impl Algebraic {
     /// The monic irreducible polynomial that has this as a root.
     pub fn minimal_polynomial(&self) -> Univariate {
         self.annihilator().without_repeats().monic()
+    }
+
+    /// The exact formula, if this is rational or a root of a quadratic: `3/2 - sqrt(5)/2`.
+    pub fn to_expr(&self) -> Option<Expr> {
+        let [constant, slope, _] = &self.minimal_polynomial().coefficients()[..] else {
+            return self.as_rational().map(Expr::rational);
+        };
+        let centre = -slope.clone() / 2u32;
+        let (above, below) = (centre.clone().square() - constant).into_numer_denom();
+        let (mut radicand, mut scale) = (above * &below, Rational::from((1, below)));
+        for divisor in 2..1000 {
+            while radicand.is_divisible_u(divisor * divisor) {
+                radicand /= divisor * divisor;
+                scale *= divisor;
+            }
+        }
+        if self.compare(&centre.clone().into()).is_lt() {
+            scale = -scale;
+        }
+        Some(Expr::rational(centre) + Expr::rational(scale) * Expr::rational(radicand.into()).sqrt())
     }
 
     /// The characteristic polynomial of multiplication by this: a power of the minimal one.
