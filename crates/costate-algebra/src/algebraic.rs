@@ -100,11 +100,12 @@ impl Algebraic {
         let mut working = bits.saturating_add(32).max(FIRST_BITS);
         loop {
             let zero = Ball::new(Rational::ZERO, working);
-            let theta = self.root.as_ref().map_or_else(|| zero.clone(), |root| root.enclose(working));
+            let theta =
+                self.root.as_ref().map_or_else(|| zero.clone(), |root| root.enclose(working));
             let horner = |total: Ball, value| &(&total * &theta) + &Ball::new(value, working);
             let ball = coefficients.iter().rev().fold(zero, horner);
             // This ends, because a number that is not the exact zero is not zero.
-            if ball.accuracy() >= bits.into() {
+            if ball.accuracy() >= i64::from(bits) {
                 return ball;
             }
             working = working.saturating_mul(2);
@@ -135,7 +136,9 @@ impl Algebraic {
             // Both are roots of this, so they are equal if their balls meet one and the same root.
             let both = &self.annihilator() * &other.annihilator();
             let roots = both.without_repeats().isolate_real_roots(bits);
-            if roots.iter().filter(|root| root.overlaps(&left) || root.overlaps(&right)).count() == 1 {
+            if roots.iter().filter(|root| root.overlaps(&left) || root.overlaps(&right)).count()
+                == 1
+            {
                 return Ordering::Equal;
             }
             bits = bits.saturating_mul(2);
@@ -164,7 +167,9 @@ impl Algebraic {
         if self.compare(&centre.clone().into()).is_lt() {
             scale = -scale;
         }
-        Some(Expr::rational(centre) + Expr::rational(scale) * Expr::rational(radicand.into()).sqrt())
+        Some(
+            Expr::rational(centre) + Expr::rational(scale) * Expr::rational(radicand.into()).sqrt(),
+        )
     }
 
     /// The characteristic polynomial of multiplication by this: a power of the minimal one.
@@ -174,8 +179,10 @@ impl Algebraic {
         };
         let (degree, theta) = (root.minimal.degree(), unknown());
         let next = |row: &Univariate| (row * &theta).div_rem(&root.minimal).map(|(_, rest)| rest);
-        let rows: Vec<_> = std::iter::successors(Some(self.value.clone()), next).take(degree).collect();
-        let matrix = Matrix::from_fn(Rational::new(), degree, degree, |i, j| rows[i].coefficient(j));
+        let rows: Vec<_> =
+            std::iter::successors(Some(self.value.clone()), next).take(degree).collect();
+        let matrix =
+            Matrix::from_fn(Rational::new(), degree, degree, |i, j| rows[i].coefficient(j));
         matrix.dense().characteristic()
     }
 }

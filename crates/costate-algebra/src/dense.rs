@@ -27,7 +27,9 @@ impl<T: Field> PolynomialOver<T> {
 
     /// The value at a point.
     pub fn value(&self, point: &T) -> Exact<T> {
-        self.coefficients.iter().try_fold(point.constant(0), |sum, next| sum.times(point)?.plus(next))
+        self.coefficients
+            .iter()
+            .try_fold(point.constant(0), |sum, next| sum.times(point)?.plus(next))
     }
 
     /// The derivative.

@@ -3,7 +3,9 @@
 use rug::Rational;
 use rustc_hash::FxHashMap;
 
-use crate::{Algebraic, Ball, Exact, Expr, Failure, Field, Function, Node, Sign, Symbol, Undefined};
+use crate::{
+    Algebraic, Ball, Exact, Expr, Failure, Field, Function, Node, Sign, Symbol, Undefined,
+};
 
 impl Expr {
     /// A ball that holds the value, worked out with `bits` of precision from the symbols' balls.
@@ -30,7 +32,8 @@ fn enclose(
     if let Some(known) = done.get(expr) {
         return known.clone();
     }
-    let parts: Vec<Ball> = expr.node().children().map(|part| enclose(part, bits, value, done)).collect();
+    let parts: Vec<Ball> =
+        expr.node().children().map(|part| enclose(part, bits, value, done)).collect();
     let result = match expr.node() {
         Node::Number(number) => Ball::new(number.value(), bits),
         Node::Symbol(symbol) => value(symbol),

@@ -26,7 +26,9 @@ impl Univariate {
         if self.is_zero() {
             return Err(Failure::Undefined);
         }
-        allow(self.degree() <= Budget::MAX_DEGREE && self.degree() * self.bits() <= MAX_TOTAL_BITS)?;
+        allow(
+            self.degree() <= Budget::MAX_DEGREE && self.degree() * self.bits() <= MAX_TOTAL_BITS,
+        )?;
         let mut factors: Vec<_> =
             self.irreducible_factors().into_iter().map(|(factor, m)| (factor.monic(), m)).collect();
         factors.sort_by_cached_key(|(factor, _)| (factor.degree(), factor.coefficients()));

@@ -6,7 +6,8 @@ use rug::Rational;
 use rustc_hash::FxBuildHasher;
 
 use crate::{
-    Ball, Budget, Exact, Expr, Failure, Field, Function, Node, RationalFunction, Ring, Symbol, Truth,
+    Ball, Budget, Exact, Expr, Failure, Field, Function, Node, RationalFunction, Ring, Symbol,
+    Truth,
 };
 
 /// How many points are tried in the search for one where an expression is not zero.
@@ -27,7 +28,9 @@ impl Expr {
             return Truth::False;
         }
         match self.vanishes_by_algebra(budget).unwrap_or(Truth::Unknown) {
-            Truth::Unknown if (1..SAMPLES).any(|seed| self.is_nonzero_at_sample(seed)) => Truth::False,
+            Truth::Unknown if (1..SAMPLES).any(|seed| self.is_nonzero_at_sample(seed)) => {
+                Truth::False
+            }
             truth => truth,
         }
     }
@@ -117,7 +120,9 @@ impl Expr {
                 }))
             }
             Node::Call(..) => self.map_children(standard),
-            Node::Power(_, exponent) if exponent.as_integer().is_none() => self.map_children(standard),
+            Node::Power(_, exponent) if exponent.as_integer().is_none() => {
+                self.map_children(standard)
+            }
             _ => self,
         }
     }

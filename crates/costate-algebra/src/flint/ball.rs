@@ -177,7 +177,7 @@ impl Ball {
         let scale = unsafe { sys::arf_abs_bound_lt_2exp_si(&self.raw.mid) };
         // SAFETY: `raw` is initialised.
         let zero = unsafe { sys::arf_is_zero(&self.raw.mid) != 0 };
-        let fits = self.is_finite() && (zero || scale.unsigned_abs() < Number::MAX_BITS.into());
+        let fits = self.is_finite() && (zero || scale.unsigned_abs() < u64::from(Number::MAX_BITS));
         // SAFETY: the midpoint is finite and its exponent is small.
         fits.then(|| Scalar::read(|value| unsafe { sys::arf_get_fmpq(value, &self.raw.mid) }))
     }

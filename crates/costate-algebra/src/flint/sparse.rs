@@ -195,14 +195,18 @@ impl Sparse {
         let (mut result, factor) = (Self::zero(&self.context), Scalar::new(factor));
         let context = &self.context.raw;
         // SAFETY: both share a context.
-        unsafe { sys::fmpq_mpoly_scalar_mul_fmpq(&mut result.raw, &self.raw, &factor.raw, context) };
+        unsafe {
+            sys::fmpq_mpoly_scalar_mul_fmpq(&mut result.raw, &self.raw, &factor.raw, context)
+        };
         result
     }
 
     pub(crate) fn derivative(&self, variable: usize) -> Self {
         let (mut result, variable) = (Self::zero(&self.context), self.context.checked(variable));
         // SAFETY: both share a context, in which the variable exists.
-        unsafe { sys::fmpq_mpoly_derivative(&mut result.raw, &self.raw, variable, &self.context.raw) };
+        unsafe {
+            sys::fmpq_mpoly_derivative(&mut result.raw, &self.raw, variable, &self.context.raw)
+        };
         result
     }
 
@@ -212,7 +216,14 @@ impl Sparse {
         let (power, context) = (power as sys::ulong, &self.context.raw);
         // SAFETY: both share a context, and the lists of one variable and one power are valid.
         unsafe {
-            sys::fmpq_mpoly_get_coeff_vars_ui(&mut result.raw, &self.raw, &variable, &power, 1, context);
+            sys::fmpq_mpoly_get_coeff_vars_ui(
+                &mut result.raw,
+                &self.raw,
+                &variable,
+                &power,
+                1,
+                context,
+            );
         }
         result
     }

@@ -65,8 +65,9 @@ pub(crate) fn berkowitz<T: Field>(matrix: &Matrix<T>) -> Exact<Vec<T>> {
     let mut polynomial = vec![matrix.zero.constant(1)];
     for corner in 0..size {
         let apply = |row: usize, vector: &[T]| {
-            nonzero(&matrix.row(row)[..corner])
-                .try_fold(matrix.zero.clone(), |sum, (j, entry)| sum.plus(&entry.times(&vector[j])?))
+            nonzero(&matrix.row(row)[..corner]).try_fold(matrix.zero.clone(), |sum, (j, entry)| {
+                sum.plus(&entry.times(&vector[j])?)
+            })
         };
         let mut column = vec![matrix.zero.constant(1), matrix[(corner, corner)].negated()];
         let mut vector: Vec<T> = (0..corner).map(|i| matrix[(i, corner)].clone()).collect();

@@ -37,7 +37,8 @@ impl<T: Field> Matrix<T> {
         width: usize,
         mut entry: impl FnMut(usize, usize) -> T,
     ) -> Self {
-        let entries = (0..height * width).map(|place| entry(place / width, place % width)).collect();
+        let entries =
+            (0..height * width).map(|place| entry(place / width, place % width)).collect();
         Self { height, width, entries, zero }
     }
 
@@ -124,7 +125,8 @@ impl<T: Field> Matrix<T> {
 
     /// The same matrix for FLINT, if every entry is a rational number.
     fn rational(&self) -> Option<Dense> {
-        let entries: Vec<Rational> = self.entries.iter().map(T::as_rational).collect::<Option<_>>()?;
+        let entries: Vec<Rational> =
+            self.entries.iter().map(T::as_rational).collect::<Option<_>>()?;
         Some(Dense::new(self.height, self.width, &entries))
     }
 }
@@ -143,7 +145,9 @@ impl Matrix<Rational> {
 impl Matrix<RationalFunction> {
     /// The entries as expressions in factors, row by row.
     pub fn to_factored_exprs(&self) -> Exact<Vec<Vec<Expr>>> {
-        self.rows().map(|row| row.iter().map(RationalFunction::to_factored_expr).collect()).collect()
+        self.rows()
+            .map(|row| row.iter().map(RationalFunction::to_factored_expr).collect())
+            .collect()
     }
 }
 

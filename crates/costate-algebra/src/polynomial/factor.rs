@@ -59,7 +59,16 @@ impl Polynomial {
             powers.push((self.within_budget(raw)?.primitive(), multiplicity));
         }
         powers.sort_by_cached_key(|(factor, _)| {
-            (factor.term_count(), std::cmp::Reverse(factor.terms().into_iter().map(|(value, powers)| (powers, value)).collect::<Vec<_>>()))
+            (
+                factor.term_count(),
+                std::cmp::Reverse(
+                    factor
+                        .terms()
+                        .into_iter()
+                        .map(|(value, powers)| (powers, value))
+                        .collect::<Vec<_>>(),
+                ),
+            )
         });
         // By Gauss's lemma, the product of primitive factors is primitive.
         Ok(Factors { constant: self.raw.content(), powers })
@@ -107,7 +116,8 @@ impl Polynomial {
             let drop = (high.degree(variable) - low.degree(variable)) as u32;
             negative ^= both_odd(&high, &low);
             let remainder = high.pseudo_remainder(&low, variable)?;
-            high = std::mem::replace(&mut low, remainder.quotient(&lead.times(&scale.pow(drop)?)?)?);
+            high =
+                std::mem::replace(&mut low, remainder.quotient(&lead.times(&scale.pow(drop)?)?)?);
             lead = high.leading(variable);
             scale = next_scale(&scale, &lead, drop)?;
         }
@@ -129,7 +139,8 @@ impl Polynomial {
         let (degree, lead) = (divisor.degree(variable), divisor.leading(variable));
         let (unknown, mut rest) = (self.ring.variable(variable), self.clone());
         for power in (degree..=self.degree(variable)).rev() {
-            let multiple = rest.coefficient(variable, power).times(&unknown.pow((power - degree) as u32)?)?;
+            let multiple =
+                rest.coefficient(variable, power).times(&unknown.pow((power - degree) as u32)?)?;
             rest = rest.times(&lead)?.minus(&multiple.times(divisor)?)?;
         }
         Ok(rest)

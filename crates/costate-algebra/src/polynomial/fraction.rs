@@ -70,7 +70,9 @@ impl RationalFunction {
         if !self.contains(variable) {
             return Ok(self.clone());
         }
-        self.numerator.substitute(variable, value)?.over(&self.denominator.substitute(variable, value)?)
+        self.numerator
+            .substitute(variable, value)?
+            .over(&self.denominator.substitute(variable, value)?)
     }
 }
 

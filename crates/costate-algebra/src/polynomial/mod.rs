@@ -175,7 +175,11 @@ impl Polynomial {
     }
 
     /// This with `value` in place of a variable, times the denominator of `value` to the degree.
-    pub(crate) fn substitute_cleared(&self, variable: usize, value: &RationalFunction) -> Exact<Self> {
+    pub(crate) fn substitute_cleared(
+        &self,
+        variable: usize,
+        value: &RationalFunction,
+    ) -> Exact<Self> {
         let degree = self.degree(variable);
         let mut total = self.coefficient(variable, degree);
         let mut scale = self.ring.constant(Rational::ONE);

@@ -54,7 +54,9 @@ impl Variables {
             return Some((place, 1));
         }
         let reciprocal = match variable.node() {
-            Node::Call(Function::Exp, arguments) => arguments[0].negate_terms().apply(Function::Exp),
+            Node::Call(Function::Exp, arguments) => {
+                arguments[0].negate_terms().apply(Function::Exp)
+            }
             Node::Power(base, exponent) => base.pow(exponent.negate_terms()),
             _ => return None,
         };

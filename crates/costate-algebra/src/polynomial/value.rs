@@ -20,7 +20,10 @@ impl Polynomial {
     /// A ball around the value, given one for each variable.
     pub fn enclose(&self, point: &[Ball], bits: u32) -> Ball {
         self.terms().into_iter().fold(Ball::new(Rational::ZERO, bits), |sum, (value, exponents)| {
-            let factors = point.iter().zip(exponents).flat_map(|(x, power)| std::iter::repeat_n(x, power as usize));
+            let factors = point
+                .iter()
+                .zip(exponents)
+                .flat_map(|(x, power)| std::iter::repeat_n(x, power as usize));
             &sum + &factors.fold(Ball::new(&value, bits), |product, x| &product * x)
         })
     }

@@ -13,7 +13,8 @@ impl Polynomial {
             terms[..=first].rotate_right(1);
         }
         Expr::sum(terms.into_iter().map(|(value, exponents)| {
-            let powers = self.ring.variables().iter().zip(exponents).filter(|(_, power)| *power > 0);
+            let powers =
+                self.ring.variables().iter().zip(exponents).filter(|(_, power)| *power > 0);
             let powers = powers.map(|(variable, power)| variable.powi(power.into()));
             Expr::product(std::iter::once(Expr::rational(value)).chain(powers))
         }))

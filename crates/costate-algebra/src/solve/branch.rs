@@ -71,7 +71,9 @@ impl<'w> Branch<'w> {
             [only] if only.term_count() > 1 && self.common_sign(only).is_some() => {
                 for (_, exponents) in only.terms() {
                     let present = (0..exponents.len()).filter(|&variable| exponents[variable] > 0);
-                    self.require_one_of(present.map(|variable| self.ring.variable(variable)).collect());
+                    self.require_one_of(
+                        present.map(|variable| self.ring.variable(variable)).collect(),
+                    );
                 }
             }
             _ if self.equations.contains(&factors) => {}
@@ -91,7 +93,8 @@ impl<'w> Branch<'w> {
     /// Narrows the case to where an irreducible polynomial is not zero.
     pub(super) fn exclude(&mut self, factor: Polynomial) {
         if !self.nonzero.contains(&factor) {
-            let affected: Vec<_> = self.equations.extract_if(.., |all| all.contains(&factor)).collect();
+            let affected: Vec<_> =
+                self.equations.extract_if(.., |all| all.contains(&factor)).collect();
             self.nonzero.push(factor);
             affected.into_iter().for_each(|factors| self.require_one_of(factors));
         }
@@ -101,7 +104,8 @@ impl<'w> Branch<'w> {
     pub(super) fn substitute(&mut self, variable: usize, value: &RationalFunction) -> Exact<()> {
         let holds = |factor: &Polynomial| factor.contains(variable);
         let nonzero: Vec<_> = self.nonzero.extract_if(.., |factor| holds(factor)).collect();
-        let equations: Vec<_> = self.equations.extract_if(.., |all| all.iter().any(holds)).collect();
+        let equations: Vec<_> =
+            self.equations.extract_if(.., |all| all.iter().any(holds)).collect();
         for factor in nonzero {
             self.assume_nonzero(&factor.substitute_cleared(variable, value)?)?;
         }

@@ -12,11 +12,13 @@ pub(super) fn lift(branch: &Branch) -> Exact<Vec<Vec<Algebraic>>> {
     let mut points = vec![vec![Algebraic::from(Rational::new()); branch.chain.len()]];
     let mut unchecked = branch.nonzero.clone();
     for (level, (variable, equation)) in branch.chain.iter().enumerate().rev() {
-        let waits = |factor: &Polynomial| branch.chain[..level].iter().any(|(v, _)| factor.contains(*v));
+        let waits =
+            |factor: &Polynomial| branch.chain[..level].iter().any(|(v, _)| factor.contains(*v));
         let ready: Vec<_> = unchecked.extract_if(.., |factor| !waits(factor)).collect();
         let coefficients = equation.coefficients(*variable);
         for point in std::mem::take(&mut points) {
-            let values: Exact<Vec<_>> = coefficients.iter().rev().map(|c| c.value(&point)).collect();
+            let values: Exact<Vec<_>> =
+                coefficients.iter().rev().map(|c| c.value(&point)).collect();
             for longer in extend(&point, *variable, &PolynomialOver::new(values?), branch)? {
                 let negative = branch.nonnegative && longer[*variable].sign() == Sign::Negative;
                 if !negative && !any_vanishes(&ready, &longer)? {
@@ -82,13 +84,15 @@ fn adjoin(
     const GAMMA: usize = 1;
     let ring = Ring::new(&[Symbol::new("theta"), Symbol::new("gamma")], [], outer.budget());
     let in_theta = |polynomial: &Univariate| {
-        let parts = polynomial.coefficients().into_iter().rev().map(|value| Ok(ring.constant(&value)));
+        let parts =
+            polynomial.coefficients().into_iter().rev().map(|value| Ok(ring.constant(&value)));
         horner(parts, &ring.variable(THETA))
     };
     for shift in 1.. {
         work.spend(100 * (minimal.degree() * equation.degree()).pow(2))?;
         let x = ring.variable(GAMMA).minus(&ring.variable(THETA).scaled(&shift.into()))?;
-        let shifted = horner(equation.coefficients().iter().map(|c| in_theta(c.in_generator())), &x)?;
+        let shifted =
+            horner(equation.coefficients().iter().map(|c| in_theta(c.in_generator())), &x)?;
         let norm = in_theta(minimal)?.resultant(&shifted, THETA)?;
         let norm = norm.to_univariate(GAMMA).ok_or(Failure::Undefined)?;
         if norm.without_repeats().degree() < norm.degree() {
@@ -97,12 +101,16 @@ fn adjoin(
         let mut pairs = Vec::new();
         for (gamma, _) in norm.real_roots()? {
             let at = [gamma.constant(0), gamma.clone()];
-            let values: Exact<Vec<_>> = shifted.coefficients(THETA).iter().rev().map(|c| c.value(&at)).collect();
+            let values: Exact<Vec<_>> =
+                shifted.coefficients(THETA).iter().rev().map(|c| c.value(&at)).collect();
             let common = over_numbers(minimal).gcd(&PolynomialOver::new(values?))?;
             let [_, constant] = common.coefficients() else { return Err(Failure::GaveUp) };
             // The other real roots of the norm belong to the conjugates of θ.
             if constant.negated() == *theta {
-                pairs.push((constant.negated(), gamma.plus(&constant.times(&gamma.constant(shift))?)?));
+                pairs.push((
+                    constant.negated(),
+                    gamma.plus(&constant.times(&gamma.constant(shift))?)?,
+                ));
             }
         }
         return Ok(pairs);

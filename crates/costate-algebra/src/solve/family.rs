@@ -58,7 +58,9 @@ impl Piece {
     fn is_void(&self, branch: &Branch) -> Exact<bool> {
         for (variable, relation) in &self.relations {
             if let Some(alone) = relation.to_univariate(*variable) {
-                let wanted = |root: &(crate::Algebraic, u32)| !branch.nonnegative || root.0.sign() != Sign::Negative;
+                let wanted = |root: &(crate::Algebraic, u32)| {
+                    !branch.nonnegative || root.0.sign() != Sign::Negative
+                };
                 if !alone.real_roots()?.iter().any(wanted) {
                     return Ok(true);
                 }
@@ -88,16 +90,23 @@ impl Piece {
 
     /// Whether the formulas of this family certainly give a point, or all of another family.
     pub(super) fn holds<T: Field>(&self, point: &[T]) -> bool {
-        let gives = |(formula, value): (&RationalFunction, &T)| Ok(formula.value(point)?.minus(value)?.is_zero());
+        let gives = |(formula, value): (&RationalFunction, &T)| {
+            Ok(formula.value(point)?.minus(value)?.is_zero())
+        };
         let coordinates = self.coordinates.iter().zip(point).map(gives);
-        let relations = self.relations.iter().map(|(_, relation)| Ok(relation.value(point)?.is_zero()));
+        let relations =
+            self.relations.iter().map(|(_, relation)| Ok(relation.value(point)?.is_zero()));
         coordinates.chain(relations).all(|holds: Exact<bool>| holds == Ok(true))
     }
 
     pub(super) fn family(&self, unknowns: &[Symbol]) -> Family {
-        let written = |value: &RationalFunction| value.to_factored_expr().unwrap_or_else(|_| value.to_expr());
+        let written =
+            |value: &RationalFunction| value.to_factored_expr().unwrap_or_else(|_| value.to_expr());
         let coordinates: Vec<Expr> = self.coordinates.iter().map(written).collect();
-        let free = unknowns.iter().zip(&coordinates).filter(|(name, value)| value.as_symbol() == Some(name));
+        let free = unknowns
+            .iter()
+            .zip(&coordinates)
+            .filter(|(name, value)| value.as_symbol() == Some(name));
         Family {
             free: free.map(|(name, _)| name.clone()).collect(),
             relations: self.relations.iter().map(|(_, relation)| relation.to_expr()).collect(),

@@ -32,7 +32,10 @@ impl Point {
 
     /// The coordinate of one unknown.
     pub fn get(&self, symbol: &Symbol) -> Option<&Algebraic> {
-        self.unknowns.iter().position(|unknown| unknown == symbol).map(|place| &self.coordinates[place])
+        self.unknowns
+            .iter()
+            .position(|unknown| unknown == symbol)
+            .map(|place| &self.coordinates[place])
     }
 
     /// The exact value of an expression in the unknowns; see [`Expr::exact_value`].
@@ -42,7 +45,9 @@ impl Point {
 
     /// A ball around the value of any expression in the unknowns.
     pub fn enclose(&self, expr: &Expr, bits: u32) -> Ball {
-        expr.enclose(bits, |symbol| self.get(symbol).map_or_else(Ball::undefined, |value| value.enclose(bits)))
+        expr.enclose(bits, |symbol| {
+            self.get(symbol).map_or_else(Ball::undefined, |value| value.enclose(bits))
+        })
     }
 
     /// The certain sign of an expression. It need be rational only if it is zero or very near it.

@@ -10,9 +10,10 @@ use crate::{Exact, Polynomial, RationalFunction};
 pub(super) fn step(mut branch: Branch) -> Exact<Vec<Branch>> {
     branch.work.spend(10 * (branch.equations.len() + branch.nonzero.len()))?;
     let linear = best_linear(&branch);
-    let product = (0..branch.equations.len())
-        .filter(|&place| branch.equations[place].len() > 1)
-        .min_by_key(|&place| branch.equations[place].iter().map(Polynomial::term_count).sum::<usize>());
+    let product =
+        (0..branch.equations.len()).filter(|&place| branch.equations[place].len() > 1).min_by_key(
+            |&place| branch.equations[place].iter().map(Polynomial::term_count).sum::<usize>(),
+        );
     let (place, variable) = match (linear, product) {
         (Some((place, variable)), _) if is_affine(&branch.equations[place][0]) => (place, variable),
         (_, Some(place)) => return Ok(split(branch, place)),
@@ -23,7 +24,8 @@ pub(super) fn step(mut branch: Branch) -> Exact<Vec<Branch>> {
     let leading = pivot.leading(variable);
     let mut cases = Vec::new();
     if !branch.is_never_zero(&leading) {
-        let top = leading.times(&branch.ring.variable(variable).pow(pivot.degree(variable) as u32)?)?;
+        let top =
+            leading.times(&branch.ring.variable(variable).pow(pivot.degree(variable) as u32)?)?;
         let mut degenerate = branch.clone();
         degenerate.require(&leading)?;
         degenerate.require(&pivot.minus(&top)?)?;
@@ -55,7 +57,8 @@ fn reduce_by(mut branch: Branch, pivot: Polynomial, variable: usize) -> Exact<Br
     } else if let Some(place) = holder(&branch, variable) {
         let other = branch.equations.remove(place).remove(0);
         // Two different irreducible polynomials in one variable have no root in common.
-        branch.is_empty |= other != pivot && other.variables() == [variable] && pivot.variables() == [variable];
+        branch.is_empty |=
+            other != pivot && other.variables() == [variable] && pivot.variables() == [variable];
         if !branch.is_empty {
             branch.require(&other.pseudo_remainder(&pivot, variable)?)?;
             branch.require_one_of(vec![pivot]);
@@ -68,7 +71,10 @@ fn reduce_by(mut branch: Branch, pivot: Polynomial, variable: usize) -> Exact<Br
 
 /// The root of a polynomial of degree 1 in a variable.
 pub(super) fn solved_for(linear: &Polynomial, variable: usize) -> Exact<RationalFunction> {
-    RationalFunction::new(linear.coefficient(variable, 0).negated(), linear.coefficient(variable, 1))
+    RationalFunction::new(
+        linear.coefficient(variable, 0).negated(),
+        linear.coefficient(variable, 1),
+    )
 }
 
 /// The equation of lowest degree among those that hold a variable. None may be a product.
@@ -89,7 +95,8 @@ fn lowest(branch: &mut Branch) -> (usize, usize) {
         let choices = (0..branch.ring.variables().len()).filter_map(choice);
         choices.min_by_key(|&(_, variable)| degrees(variable))
     };
-    let chosen = branch.lowering.and_then(choice).or_else(fresh).expect("an equation has a variable");
+    let chosen =
+        branch.lowering.and_then(choice).or_else(fresh).expect("an equation has a variable");
     branch.lowering = Some(chosen.1);
     chosen
 }
@@ -108,9 +115,11 @@ fn best_linear(branch: &Branch) -> Option<(usize, usize)> {
         let (terms, nonlinear) = (equation.term_count(), !is_affine(equation));
         for variable in equation.variables().into_iter().filter(|&v| equation.degree(v) == 1) {
             let leading = equation.leading(variable);
-            let safe = branch.is_never_zero(&leading) || branch.nonzero.contains(&leading.primitive());
+            let safe =
+                branch.is_never_zero(&leading) || branch.nonzero.contains(&leading.primitive());
             let divisor = if leading.is_constant() { 1 } else { 1 + leading.term_count() };
-            let cost = (load[variable] - terms + 1) * (terms - 1) * divisor * if safe { 1 } else { 2 };
+            let cost =
+                (load[variable] - terms + 1) * (terms - 1) * divisor * if safe { 1 } else { 2 };
             candidates.push(((nonlinear, cost, std::cmp::Reverse(variable)), (place, variable)));
         }
     }

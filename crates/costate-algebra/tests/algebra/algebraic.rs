@@ -18,16 +18,24 @@ fn planted_roots_are_found_in_order_with_their_multiplicities() {
             let (centre, square) = (random.i64(-2..3), random.i64(-2..5));
             product = &product * &polynomial(&[centre * centre - square, -2 * centre, 1]);
             let offset = (square as f64).sqrt();
-            real.extend([centre as f64 - offset, centre as f64 + offset].into_iter().filter(|x| !x.is_nan()));
+            real.extend(
+                [centre as f64 - offset, centre as f64 + offset]
+                    .into_iter()
+                    .filter(|x| !x.is_nan()),
+            );
         }
         real.sort_by(f64::total_cmp);
         let found = product.real_roots().unwrap();
-        let found: Vec<f64> = found.iter().flat_map(|(root, m)| vec![root.to_f64(); *m as usize]).collect();
+        let found: Vec<f64> =
+            found.iter().flat_map(|(root, m)| vec![root.to_f64(); *m as usize]).collect();
         assert_eq!(found.len(), real.len());
         assert!(found.iter().zip(&real).all(|(a, b)| (a - b).abs() < 1e-14));
         let all = product.complex_roots(53).unwrap();
         let count = |real: bool| -> usize {
-            all.iter().filter(|root| (root.im.sign() == Some(Sign::Zero)) == real).map(|root| root.multiplicity as usize).sum()
+            all.iter()
+                .filter(|root| (root.im.sign() == Some(Sign::Zero)) == real)
+                .map(|root| root.multiplicity as usize)
+                .sum()
         };
         assert_eq!((count(true), count(false)), (real.len(), product.degree() - real.len()));
     }

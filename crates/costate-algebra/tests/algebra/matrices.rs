@@ -18,10 +18,14 @@ fn symbolic_results_agree_with_those_at_a_point() {
     for mut random in cases(60) {
         let (rows, at) = (sparse(&mut random), point(&mut random));
         let symbolic = ring().matrix(&rows).unwrap();
-        let numeric = Matrix::convert(Rational::new(), &rows, |entry| Ok(value(entry, &at))).unwrap();
+        let numeric =
+            Matrix::convert(Rational::new(), &rows, |entry| Ok(value(entry, &at))).unwrap();
         assert_eq!(symbolic.determinant().unwrap().value(&at), numeric.determinant());
         let characteristic = symbolic.characteristic().unwrap();
-        assert_eq!(characteristic.iter().map(|c| c.value(&at)).collect::<Result<_, _>>(), numeric.characteristic());
+        assert_eq!(
+            characteristic.iter().map(|c| c.value(&at)).collect::<Result<_, _>>(),
+            numeric.characteristic()
+        );
         assert_eq!(symbolic.rank(), numeric.rank());
     }
 }
@@ -32,10 +36,16 @@ fn a_matrix_has_an_inverse_or_a_null_vector() {
         let matrix = ring().matrix(&sparse(&mut random)).unwrap();
         let (zero, kernel) = (matrix.zero().clone(), matrix.null_space().unwrap());
         if kernel.is_empty() {
-            assert_eq!(matrix.times(&matrix.inverse().unwrap()), Ok(Matrix::identity(zero, matrix.height())));
+            assert_eq!(
+                matrix.times(&matrix.inverse().unwrap()),
+                Ok(Matrix::identity(zero, matrix.height()))
+            );
         } else {
             assert_eq!(matrix.inverse(), Err(Failure::Undefined));
-            assert_eq!(matrix.times(&Matrix::from_rows(zero, kernel).transposed()).unwrap().rank(), Ok(0));
+            assert_eq!(
+                matrix.times(&Matrix::from_rows(zero, kernel).transposed()).unwrap().rank(),
+                Ok(0)
+            );
         }
     }
 }
@@ -43,7 +53,8 @@ fn a_matrix_has_an_inverse_or_a_null_vector() {
 #[test]
 fn blocks_leave_nothing_above_the_diagonal() {
     for mut random in cases(50) {
-        let matrix = Matrix::from_fn(Rational::new(), 8, 8, |_, _| u8::from(random.u8(..5) == 0).into());
+        let matrix =
+            Matrix::from_fn(Rational::new(), 8, 8, |_, _| u8::from(random.u8(..5) == 0).into());
         let blocks = matrix.blocks();
         assert_eq!(blocks.concat().len(), 8);
         for (k, block) in blocks.iter().enumerate() {
@@ -56,7 +67,8 @@ fn blocks_leave_nothing_above_the_diagonal() {
 
 #[test]
 fn scaling_by_an_algebraic_number_scales_the_characteristic_polynomial() {
-    let root = Univariate::new(&[-2, 0, 0, 1].map(Rational::from)).real_roots().unwrap().remove(0).0;
+    let root =
+        Univariate::new(&[-2, 0, 0, 1].map(Rational::from)).real_roots().unwrap().remove(0).0;
     for mut random in cases(20) {
         let plain = Matrix::from_fn(exactly(0), 4, 4, |_, _| rational(&mut random).into());
         let scaled = Matrix::from_fn(exactly(0), 4, 4, |i, j| plain[(i, j)].times(&root).unwrap());
@@ -70,7 +82,9 @@ fn scaling_by_an_algebraic_number_scales_the_characteristic_polynomial() {
 #[test]
 fn a_large_second_difference_has_its_known_determinant() {
     let size = 200;
-    let matrix = Matrix::from_fn(Rational::new(), size, size, |i, j| [2, -1, 0][i.abs_diff(j).min(2)].into());
+    let matrix = Matrix::from_fn(Rational::new(), size, size, |i, j| {
+        [2, -1, 0][i.abs_diff(j).min(2)].into()
+    });
     assert_eq!(matrix.determinant(), Ok(Rational::from(size + 1)));
     assert_eq!(matrix.characteristic().unwrap()[size], size + 1);
 }

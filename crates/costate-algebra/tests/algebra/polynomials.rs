@@ -1,6 +1,10 @@
-use costate_algebra::{Budget, Expr, Failure, Field, Function, Matrix, Polynomial, RationalFunction, Symbol, Truth};
+use costate_algebra::{
+    Budget, Expr, Failure, Field, Function, Matrix, Polynomial, RationalFunction, Symbol, Truth,
+};
 
-use crate::random::{cases, int, point, polynomial, rational_expr, ring, symbols, value, variables};
+use crate::random::{
+    cases, int, point, polynomial, rational_expr, ring, symbols, value, variables,
+};
 
 #[test]
 fn every_form_keeps_the_value() {
@@ -35,7 +39,12 @@ fn a_planted_factor_divides_the_gcd_and_factors_multiply_back() {
         let divides = left.gcd(&right).unwrap().divide_exactly(&common).map(|q| q.is_some());
         assert_eq!(divides, if common.is_zero() { Err(Failure::Undefined) } else { Ok(true) });
         let factors = left.factors().unwrap();
-        let product = factors.powers.iter().try_fold(ring.constant(&factors.constant), |product, (factor, power)| product.times(&factor.pow(*power)?));
+        let product = factors
+            .powers
+            .iter()
+            .try_fold(ring.constant(&factors.constant), |product, (factor, power)| {
+                product.times(&factor.pow(*power)?)
+            });
         assert_eq!(product, Ok(left));
     }
 }
@@ -88,8 +97,14 @@ fn the_zero_test_has_three_answers() {
     let test = |expr: Expr| expr.vanishes(Budget::default());
     assert_eq!(test((&x + &y).powi(2) - x.powi(2) - y.powi(2) - int(2) * &x * &y), Truth::True);
     assert_eq!(test((x.sqrt() + int(1)) * (x.sqrt() - int(1)) - &x + int(1)), Truth::True);
-    assert_eq!(test(exp(int(2) * (&x - &y)) * exp(y.clone()).powi(2) - exp(x.clone()).powi(2)), Truth::True);
-    assert_eq!(test(x.pow(&y - int(1)) * (&x + int(1)) - x.pow(y.clone()) * (int(1) + x.recip())), Truth::True);
+    assert_eq!(
+        test(exp(int(2) * (&x - &y)) * exp(y.clone()).powi(2) - exp(x.clone()).powi(2)),
+        Truth::True
+    );
+    assert_eq!(
+        test(x.pow(&y - int(1)) * (&x + int(1)) - x.pow(y.clone()) * (int(1) + x.recip())),
+        Truth::True
+    );
     assert_eq!(test(&x + int(10).powi(-200) - (x.powi(2) + &x) / (&x + int(1))), Truth::False);
     assert_eq!(test(x.powi(2).sqrt() - &x), Truth::False);
     let circle = x.apply(Function::Sin).powi(2) + x.apply(Function::Cos).powi(2);
@@ -130,7 +145,8 @@ fn values_cross_threads() {
     let [x, ..] = variables();
     let expr = (&x + int(3).powi(100)).powi(3);
     let ring = ring();
-    let made = std::thread::scope(|scope| scope.spawn(|| ring.fraction(&expr)).join().unwrap()).unwrap();
+    let made =
+        std::thread::scope(|scope| scope.spawn(|| ring.fraction(&expr)).join().unwrap()).unwrap();
     let square = std::thread::spawn(move || made.times(&made)).join().unwrap();
     assert_eq!(square, ring.fraction(&expr.powi(2)));
 }

@@ -31,7 +31,8 @@ pub fn rational(random: &mut Rng) -> Rational {
 
 pub fn polynomial(random: &mut Rng) -> Expr {
     let term = |random: &mut Rng| {
-        Expr::rational(rational(random)) * Expr::product(variables().map(|x| x.powi(random.i64(0..3))))
+        Expr::rational(rational(random))
+            * Expr::product(variables().map(|x| x.powi(random.i64(0..3))))
     };
     Expr::sum((0..random.usize(..4)).map(|_| term(random)).collect::<Vec<_>>())
 }

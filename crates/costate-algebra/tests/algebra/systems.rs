@@ -1,4 +1,6 @@
-use costate_algebra::{Budget, Expr, Failure, Function, Sign, Solutions, Symbol, nonnegative_solutions, real_solutions};
+use costate_algebra::{
+    Budget, Expr, Failure, Function, Sign, Solutions, Symbol, nonnegative_solutions, real_solutions,
+};
 
 use crate::random::{cases, int, symbols, variables};
 
@@ -34,7 +36,8 @@ fn two_conics_meet_where_a_walk_round_the_circle_changes_sign() {
         let conic = Expr::sum(terms.map(|term| int(random.i64(-999..999)) * term));
         let positive = |step: u32| {
             let angle = f64::from(step) * std::f64::consts::TAU / 500.0;
-            conic.evaluate(|symbol| if symbol.name() == "x" { angle.cos() } else { angle.sin() }) > 0.0
+            conic.evaluate(|symbol| if symbol.name() == "x" { angle.cos() } else { angle.sin() })
+                > 0.0
         };
         let crossings = (0..500).filter(|&step| positive(step) != positive(step + 1)).count();
         assert_eq!(solve(&[x.powi(2) + y.powi(2) - int(1), conic], 2).points.len(), crossings);
@@ -73,7 +76,8 @@ fn epidemic(groups: usize) -> (Vec<Expr>, Vec<Symbol>) {
     let (mut equations, mut unknowns) = (Vec::new(), Vec::new());
     for group in 0..groups {
         let [s, e, i, r] = ["S", "E", "I", "R"].map(|name| state(name, group));
-        let contacts = (0..groups).map(|other| number(if other == group { 0.9 } else { 0.07 }) * state("I", other));
+        let contacts = (0..groups)
+            .map(|other| number(if other == group { 0.9 } else { 0.07 }) * state("I", other));
         let force = Expr::sum(contacts) / (&s + &e + &i + &r);
         let (mu, again) = (number(0.014), number(0.3) * &force * &r);
         equations.extend([
@@ -92,7 +96,8 @@ fn an_epidemic_has_one_state_without_disease_and_one_with() {
     for groups in [1, 2] {
         let (equations, unknowns) = epidemic(groups);
         let found = nonnegative_solutions(&equations, &unknowns, Budget::default()).unwrap();
-        let infected: Vec<Sign> = found.points.iter().map(|point| point.coordinates()[2].sign()).collect();
+        let infected: Vec<Sign> =
+            found.points.iter().map(|point| point.coordinates()[2].sign()).collect();
         assert_eq!(infected, [Sign::Positive, Sign::Zero]);
         assert!(equations.iter().all(|equation| found.points[0].sign(equation) == Ok(Sign::Zero)));
     }
@@ -101,7 +106,13 @@ fn an_epidemic_has_one_state_without_disease_and_one_with() {
 #[test]
 fn what_cannot_be_solved_says_why() {
     let (equations, unknowns) = epidemic(12);
-    assert_eq!(real_solutions(&equations, &unknowns, Budget::terms(2000)).unwrap_err(), Failure::GaveUp);
+    assert_eq!(
+        real_solutions(&equations, &unknowns, Budget::terms(2000)).unwrap_err(),
+        Failure::GaveUp
+    );
     let transcendental = [variables()[0].apply(Function::Exp) - int(2)];
-    assert_eq!(real_solutions(&transcendental, &symbols(), Budget::default()).unwrap_err(), Failure::NotRational);
+    assert_eq!(
+        real_solutions(&transcendental, &symbols(), Budget::default()).unwrap_err(),
+        Failure::NotRational
+    );
 }

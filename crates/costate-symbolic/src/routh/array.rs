@@ -46,7 +46,9 @@ impl<T> RouthArray<T> {
 
     /// The places of the rows that are auxiliary polynomials.
     pub fn auxiliary_rows(&self) -> impl Iterator<Item = usize> {
-        (1..self.rows.len()).filter(|&k| matches!(self.rows[k].origin, Origin::ZeroRow)).map(|k| k - 1)
+        (1..self.rows.len())
+            .filter(|&k| matches!(self.rows[k].origin, Origin::ZeroRow))
+            .map(|k| k - 1)
     }
 
     /// The array of what `change` makes of each entry.
@@ -108,7 +110,11 @@ fn mended<T: Field>(power: usize, entries: Vec<T>, above: &RouthRow<T>) -> Exact
     if zeros == entries.len() {
         let terms = above.entries.iter().zip((1..=above.power as i64).rev().step_by(2));
         let entries = terms.map(|(value, power)| value.times(&value.constant(power)));
-        return Ok(RouthRow { power, entries: entries.collect::<Exact<_>>()?, origin: Origin::ZeroRow });
+        return Ok(RouthRow {
+            power,
+            entries: entries.collect::<Exact<_>>()?,
+            origin: Origin::ZeroRow,
+        });
     }
     let shifted = (0..entries.len()).map(|j| match entries.get(j + zeros) {
         Some(later) if zeros % 2 == 1 => entries[j].minus(later),
@@ -133,7 +139,9 @@ pub fn hurwitz_determinants<T: Field>(coefficients: &[T]) -> Exact<Vec<T>> {
     for order in 1..=degree {
         let pivot = &array.rows[order].entries[0];
         minors.push(match minors.last() {
-            _ if order >= regular => Matrix::from_fn(zero.clone(), order, order, hurwitz).determinant()?,
+            _ if order >= regular => {
+                Matrix::from_fn(zero.clone(), order, order, hurwitz).determinant()?
+            }
             Some(previous) => previous.times(pivot)?,
             None => pivot.clone(),
         });

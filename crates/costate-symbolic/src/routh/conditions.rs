@@ -26,7 +26,10 @@ pub(super) fn constant_sign(expr: &Expr) -> Option<Sign> {
 /// Each determinant is taken for a positive leading coefficient. The last is the one before it
 /// times the constant coefficient, so that stands in for it. Factors that an earlier condition
 /// makes positive are divided out, and what is then a positive number is dropped.
-pub(super) fn conditions(coefficients: &[Folded], determinants: &[Folded]) -> Exact<Vec<Condition>> {
+pub(super) fn conditions(
+    coefficients: &[Folded],
+    determinants: &[Folded],
+) -> Exact<Vec<Condition>> {
     let (leading, degree) = (&coefficients[0], determinants.len());
     let orientation = match constant_sign(&leading.written()) {
         Some(Sign::Negative) => leading.constant(-1),
@@ -53,7 +56,10 @@ pub(super) fn conditions(coefficients: &[Folded], determinants: &[Folded]) -> Ex
     Ok(conditions)
 }
 
-fn without_known_factors(mut value: RationalFunction, positive: &[RationalFunction]) -> Exact<RationalFunction> {
+fn without_known_factors(
+    mut value: RationalFunction,
+    positive: &[RationalFunction],
+) -> Exact<RationalFunction> {
     if value.as_constant().is_some() {
         return Ok(value);
     }

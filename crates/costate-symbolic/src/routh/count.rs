@@ -89,7 +89,10 @@ pub fn count_roots(coefficients: &[Algebraic]) -> Exact<RootCount> {
             Some(count) => count,
             None => {
                 let array = routh_array(&part)?;
-                RootCount::of(&array, &array.first_column().map(Algebraic::sign).collect::<Vec<_>>())
+                RootCount::of(
+                    &array,
+                    &array.first_column().map(Algebraic::sign).collect::<Vec<_>>(),
+                )
             }
         };
         total.left += times * count.left;
@@ -110,7 +113,9 @@ fn count_in_balls(coefficients: &[Algebraic], bits: u32) -> Option<RootCount> {
     while let Some(pivot) = lower.first() {
         signs.push(pivot.sign().filter(|sign| *sign != Sign::Zero)?);
         let ratio = &upper[0] / pivot;
-        let entry = |j: usize| lower.get(j).map_or_else(|| upper[j].clone(), |below| &upper[j] - &(&ratio * below));
+        let entry = |j: usize| {
+            lower.get(j).map_or_else(|| upper[j].clone(), |below| &upper[j] - &(&ratio * below))
+        };
         let next = (1..upper.len()).map(entry).collect();
         upper = std::mem::replace(&mut lower, next);
     }
@@ -119,7 +124,8 @@ fn count_in_balls(coefficients: &[Algebraic], bits: u32) -> Option<RootCount> {
 }
 
 fn as_univariate(coefficients: &[Algebraic]) -> Option<Univariate> {
-    let values: Option<Vec<Rational>> = coefficients.iter().rev().map(Algebraic::as_rational).collect();
+    let values: Option<Vec<Rational>> =
+        coefficients.iter().rev().map(Algebraic::as_rational).collect();
     Some(Univariate::new(&values?))
 }
 
@@ -150,7 +156,8 @@ pub fn roots(coefficients: &[Algebraic]) -> Exact<Vec<(f64, f64)>> {
 fn gather_roots(polynomial: &PolynomialOver<Algebraic>, found: &mut Vec<(f64, f64)>) -> Exact<()> {
     let balls: Vec<Ball> = polynomial.coefficients().iter().map(|c| c.enclose(ROOT_BITS)).collect();
     let roots = rounded_roots(&balls)?;
-    let near = |a: &(f64, f64), b: &(f64, f64)| (a.0 - b.0).hypot(a.1 - b.1) < 0.05 * a.0.hypot(a.1);
+    let near =
+        |a: &(f64, f64), b: &(f64, f64)| (a.0 - b.0).hypot(a.1 - b.1) < 0.05 * a.0.hypot(a.1);
     if (1..roots.len()).any(|k| roots[..k].iter().any(|earlier| near(earlier, &roots[k])))
         && let Ok((simple, repeats)) = polynomial.split_repeats()
         && repeats.degree() > 0

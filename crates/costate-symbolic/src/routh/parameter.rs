@@ -86,7 +86,8 @@ pub(super) fn study(
         let count = count_roots(&at(&between(low.as_ref(), high.as_ref())?)?)?;
         Ok(Interval { low, high, count })
     };
-    let (mut intervals, mut boundaries, mut harmless) = (vec![interval(0)?], Vec::new(), Vec::new());
+    let (mut intervals, mut boundaries, mut harmless) =
+        (vec![interval(0)?], Vec::new(), Vec::new());
     for (k, value) in critical.iter().enumerate() {
         let (boundary, next) = (boundary(value, at(value))?, interval(k + 1)?);
         match intervals.last_mut() {
@@ -112,7 +113,8 @@ fn boundary(value: &Algebraic, coefficients: Exact<Vec<Algebraic>>) -> Exact<Bou
     if !coefficients.is_empty() {
         let count = count_roots(&coefficients)?;
         if count.axis > 0 {
-            let on_axis = roots(&coefficients)?.into_iter().filter(|&(re, im)| re == 0.0 && im >= 0.0);
+            let on_axis =
+                roots(&coefficients)?.into_iter().filter(|&(re, im)| re == 0.0 && im >= 0.0);
             boundary.frequencies = on_axis.map(|(_, im)| im).collect();
             boundary.frequencies.dedup();
         }
@@ -122,7 +124,10 @@ fn boundary(value: &Algebraic, coefficients: Exact<Vec<Algebraic>>) -> Exact<Bou
 }
 
 /// The distinct real roots of any of the polynomials, ascending.
-fn real_roots<'p>(parts: impl Iterator<Item = &'p Polynomial>, place: usize) -> Exact<Vec<Algebraic>> {
+fn real_roots<'p>(
+    parts: impl Iterator<Item = &'p Polynomial>,
+    place: usize,
+) -> Exact<Vec<Algebraic>> {
     let mut found = Vec::new();
     for part in parts {
         let roots = part.to_univariate(place).ok_or(Failure::NotRational)?.real_roots()?;
@@ -144,7 +149,9 @@ fn between(low: Option<&Algebraic>, high: Option<&Algebraic>) -> Exact<Algebraic
             (None, None) => Rational::new(),
         });
         let side = |end: &Algebraic| Sign::from(candidate.compare(end));
-        if low.is_none_or(|end| side(end) == Sign::Positive) && high.is_none_or(|end| side(end) == Sign::Negative) {
+        if low.is_none_or(|end| side(end) == Sign::Positive)
+            && high.is_none_or(|end| side(end) == Sign::Negative)
+        {
             return Ok(candidate);
         }
     }

@@ -6,7 +6,7 @@ use costate_algebra::{
 
 use super::array::{RouthArray, hurwitz_determinants, routh_array};
 use super::conditions::{Condition, conditions, constant_sign};
-use super::count::{ROOT_BITS, RootCount, Verdict, arranged, count_roots, rounded_roots, roots};
+use super::count::{ROOT_BITS, RootCount, Verdict, arranged, count_roots, roots, rounded_roots};
 use super::parameter::{ParameterStudy, study};
 use super::radicals::Folded;
 
@@ -110,7 +110,8 @@ impl RouthAnalysis {
             let count = self.count_from_signs().ok_or(RouthError::Undecided)?;
             let ball = |value: &Expr| value.enclose(ROOT_BITS, |_| Ball::undefined());
             let balls: Vec<Ball> = self.coefficients.iter().map(ball).collect();
-            self.roots = arranged(rounded_roots(&balls).or(Err(RouthError::Undecided))?, count.axis);
+            self.roots =
+                arranged(rounded_roots(&balls).or(Err(RouthError::Undecided))?, count.axis);
             count
         };
         (self.count, self.verdict) = (Some(count), count.verdict());
@@ -127,9 +128,12 @@ impl RouthAnalysis {
             let values: Vec<_> = coefficients.iter().map(|value| value.0.clone()).collect();
             let pivots: Vec<_> = array.first_column().map(|pivot| pivot.0.clone()).collect();
             let ring = values[0].ring();
-            let place = ring.index(parameter).filter(|_| ring.variables().iter().all(|v| v.as_symbol().is_some()));
+            let place = ring
+                .index(parameter)
+                .filter(|_| ring.variables().iter().all(|v| v.as_symbol().is_some()));
             let place = place.ok_or(Failure::NotRational);
-            self.study = Some(place.and_then(|place| study(parameter.clone(), place, &values, &pivots)));
+            self.study =
+                Some(place.and_then(|place| study(parameter.clone(), place, &values, &pivots)));
         }
         if let Some(Ok(study)) = &self.study {
             self.count = study.boundaries.is_empty().then(|| study.intervals[0].count);
