@@ -1,5 +1,6 @@
 //! What follows exactly from a Costate model.
 
+pub mod compartments;
 pub mod pontryagin;
 pub mod readable;
 pub mod routh;

@@ -24,7 +24,7 @@ const SCRIPT_LETTERS: &[(&str, &str, char)] = &[
 #[derive(Clone, Debug, Default)]
 pub struct Spelling {
     as_typed: FxHashSet<Symbol>,
-    second_shapes: bool,
+    second_shapes: Vec<(&'static str, char)>,
 }
 
 /// A name, ready to print.
@@ -70,9 +70,10 @@ impl Spelling {
                 spelling.as_typed.extend([other.clone(), name.clone()]);
             }
         }
-        spelling.second_shapes = SECOND_SHAPES.iter().any(|(name, _)| {
-            letters.contains(name) && letters.contains(format!("var{name}").as_str())
-        });
+        let has_both =
+            |name: &str| letters.contains(name) && letters.contains(&*format!("var{name}"));
+        spelling.second_shapes =
+            SECOND_SHAPES.iter().copied().filter(|(name, _)| has_both(name)).collect();
         spelling
     }
 
@@ -118,8 +119,8 @@ impl Spelling {
     }
 
     fn greek(&self, word: &str) -> Option<Part> {
-        let second = if self.second_shapes { SECOND_SHAPES } else { &[] };
-        let (name, letter) = second.iter().chain(LETTERS).find(|(name, _)| *name == word)?;
+        let (name, letter) =
+            self.second_shapes.iter().chain(LETTERS).find(|(name, _)| *name == word)?;
         Some(Part::Letter(name, *letter))
     }
 }

@@ -6,9 +6,11 @@
 mod axis;
 mod chart;
 mod contour;
+mod diagram;
 mod font;
 mod panel;
 mod pen;
+mod placement;
 mod png;
 mod scene;
 mod sketch;
@@ -18,6 +20,7 @@ mod tikz;
 use costate_model::Model;
 use costate_model::typeset::Spelling;
 
+pub(crate) use diagram::Diagram;
 pub use panel::Panel;
 pub use pen::Pen;
 pub(crate) use sketch::sketch;
@@ -25,19 +28,33 @@ pub(crate) use sketch::sketch;
 use crate::render::Voice;
 use crate::{Language, Text};
 
-/// Panels in a grid, over one legend.
+/// Panels in a grid over one legend, or a diagram.
 #[derive(Clone, Debug)]
 pub struct Figure {
     caption: Text,
-    panels: Vec<Panel>,
+    content: Content,
     spelling: Spelling,
+}
+
+#[derive(Clone, Debug)]
+enum Content {
+    Panels(Vec<Panel>),
+    Diagram(Diagram),
 }
 
 impl Figure {
     /// A figure about `model`. Layers with the same label share one entry in the legend, so give
     /// them the same pen in every panel.
     pub fn new(model: &Model, caption: Text, panels: impl IntoIterator<Item = Panel>) -> Self {
-        Self { caption, panels: panels.into_iter().collect(), spelling: Spelling::of(model) }
+        Self {
+            caption,
+            content: Content::Panels(panels.into_iter().collect()),
+            spelling: Spelling::of(model),
+        }
+    }
+
+    pub(crate) fn of_diagram(model: &Model, caption: Text, diagram: Diagram) -> Self {
+        Self { caption, content: Content::Diagram(diagram), spelling: Spelling::of(model) }
     }
 
     /// What the figure shows, in a sentence.
@@ -65,6 +82,9 @@ impl Figure {
     }
 
     fn scene(&self, voice: Voice) -> scene::Scene {
-        chart::lay_out(&self.panels, voice)
+        match &self.content {
+            Content::Panels(panels) => chart::lay_out(panels, voice),
+            Content::Diagram(diagram) => diagram.lay_out(voice),
+        }
     }
 }

@@ -74,6 +74,20 @@ impl Scene {
         self.shapes.extend((!text.is_empty()).then_some(Shape::Label(label)));
     }
 
+    /// The part inside `frame`, as a scene of its own.
+    pub fn cropped(mut self, frame: Frame) -> Self {
+        for shape in &mut self.shapes {
+            let points = match shape {
+                Shape::Line(points, _) | Shape::Area(points, _) => &mut points[..],
+                Shape::Label(label) => std::slice::from_mut(&mut label.at),
+            };
+            points
+                .iter_mut()
+                .for_each(|point| *point = (point.0 - frame.left, point.1 - frame.top));
+        }
+        Self { width: frame.right - frame.left, height: frame.bottom - frame.top, ..self }
+    }
+
     /// A circle, square, triangle or diamond, by the pen.
     pub fn marker(&mut self, (x, y): Point, pen: Pen) {
         let (corners, radius, turn) =
@@ -101,6 +115,11 @@ impl Scene {
 impl Frame {
     pub fn between(a: Point, b: Point) -> Self {
         Self { left: a.0.min(b.0), top: a.1.min(b.1), right: a.0.max(b.0), bottom: a.1.max(b.1) }
+    }
+
+    pub fn joined(self, other: Self) -> Self {
+        let top_left = (self.left.min(other.left), self.top.min(other.top));
+        Self::between(top_left, (self.right.max(other.right), self.bottom.max(other.bottom)))
     }
 
     pub fn outline(self) -> [Point; 5] {

@@ -30,11 +30,7 @@ pub fn weighted_sum(
     weights: &[Expr],
     is_fraction: &dyn Fn(&Expr) -> bool,
 ) -> Expr {
-    let parts = parts.iter().filter(|(_, rate)| !rate.is_zero());
-    let mut shares: Vec<Share> = parts.map(|(owner, rate)| Share::new(*owner, rate)).collect();
-    for _ in 0..ROUNDS {
-        shares = open_brackets(shares, is_fraction);
-    }
+    let shares = shares(parts, is_fraction);
     let mut flows: Vec<(Expr, Vec<Expr>)> = Vec::new();
     let mut places: FxHashMap<Expr, usize> = FxHashMap::default();
     for group in match_partners(&shares, is_fraction) {
@@ -50,9 +46,26 @@ pub fn weighted_sum(
     }
     flows.sort_by_key(|(weight, _)| !weight.is_sum());
     Expr::sum(flows.into_iter().map(|(weight, rates)| {
-        let rate = gather(&Expr::sum(rates));
+        let rate = gather(&Expr::sum(rates.iter().map(|rate| constants_first(rate, is_fraction))));
         tidy_signs(&if weight.is_sum() { weight * rate } else { rate * weight })
     }))
+}
+
+/// The `parts` in groups that share a rate, with brackets opened where that finds partners.
+pub(crate) fn partners(
+    parts: &[(usize, Expr)],
+    is_fraction: &dyn Fn(&Expr) -> bool,
+) -> Vec<Vec<(usize, Expr)>> {
+    let terms = |group: Vec<&Share>| {
+        group.iter().map(|share| (share.owner, &share.scale * &share.rate)).collect()
+    };
+    match_partners(&shares(parts, is_fraction), is_fraction).into_iter().map(terms).collect()
+}
+
+fn shares(parts: &[(usize, Expr)], is_fraction: &dyn Fn(&Expr) -> bool) -> Vec<Share> {
+    let parts = parts.iter().filter(|(_, rate)| !rate.is_zero());
+    let whole = parts.map(|(owner, rate)| Share::new(*owner, rate)).collect();
+    (0..ROUNDS).fold(whole, |shares, _| open_brackets(shares, is_fraction))
 }
 
 impl Share {
@@ -166,4 +179,13 @@ fn flow(group: &[&Share], weights: &[Expr]) -> (Expr, Expr) {
     let terms =
         ordered.iter().map(|share| &share.scale * &share.rate / &whole * &weights[share.owner]);
     (positive_first(&Expr::sum(terms)), whole)
+}
+
+/// `β σ S` for `β S σ`, which is where differentiating `β S (A + σ C)` leaves the σ.
+fn constants_first(rate: &Expr, is_constant: &dyn Fn(&Expr) -> bool) -> Expr {
+    let mut factors = rate.factors().to_vec();
+    for names in factors.chunk_by_mut(|a, b| a.as_symbol().is_some() && b.as_symbol().is_some()) {
+        names.sort_by_cached_key(|name| !is_constant(name));
+    }
+    Expr::product(factors)
 }

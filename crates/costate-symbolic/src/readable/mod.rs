@@ -1,11 +1,14 @@
 //! Rewriting formulas as a person would write them. Nothing here changes a value.
 
 mod differences;
+mod distribute;
 mod gather;
 mod names;
 mod signs;
 
+pub(crate) use differences::partners;
 pub use differences::weighted_sum;
+pub use distribute::distribute;
 pub use gather::{gather, length, pull_common_factors, shortest};
 pub use names::Names;
 pub use signs::tidy_signs;

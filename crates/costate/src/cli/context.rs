@@ -119,6 +119,18 @@ impl Context {
         Ok(files::write(path, bytes, Existing::Replace)?)
     }
 
+    /// Writes a model file that does not exist yet, and says so.
+    pub fn create_model(&mut self, path: &Path, text: &str) -> Outcome {
+        if path == Path::new("-") {
+            return self.print(text);
+        }
+        let path =
+            if path.extension().is_none() { path.with_extension("toml") } else { path.to_owned() };
+        files::write(&path, text.as_bytes(), Existing::Keep)?;
+        self.remark(&Diagnostic::note(format!("wrote `{}`", path.display())));
+        Ok(())
+    }
+
     /// Checks that `path` is neither an input nor another output, and marks it as an output.
     pub fn claim(&mut self, path: &Path) -> Outcome {
         if self.used.iter().any(|used| files::are_the_same(used, path)) {

@@ -93,6 +93,12 @@ impl OutputFormat {
 }
 
 impl OutputFlags {
+    /// How a table is rendered for the screen.
+    pub fn screen() -> RenderOptions {
+        Self { format: None, file: None, width: None, standalone: false, lang: Lang::En }
+            .render_options()
+    }
+
     pub fn format(&self) -> OutputFormat {
         self.format
             .or_else(|| OutputFormat::of(self.file.as_deref()?))

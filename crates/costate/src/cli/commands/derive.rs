@@ -1,14 +1,71 @@
 //! `costate derive`.
 
-use crate::cli::{Context, Outcome};
+use costate_report::layout::derive;
+use costate_report::layout::model::Extent;
+use costate_symbolic::pontryagin::CostateNames;
 
-/// Not available yet
+use crate::cli::{Context, ModelFlags, Outcome, OutputFlags};
+
+/// Print the Jacobian, Hamiltonian, costate equations and optimal controls
 #[derive(clap::Args)]
-#[command(hide = true)]
-pub struct Command {}
+#[command(
+    after_help = "Example:\n  costate derive specs/zika.toml --costates numbered -o zika.tex"
+)]
+pub struct Command {
+    #[command(flatten)]
+    derivation: DerivationFlags,
+
+    #[command(flatten)]
+    model: ModelFlags,
+
+    #[command(flatten)]
+    output: OutputFlags,
+}
+
+/// What a derivation shows.
+#[derive(clap::Args)]
+pub struct DerivationFlags {
+    /// How costates are printed; JSON always names them
+    #[arg(long, value_enum, default_value = "named")]
+    costates: Naming,
+
+    /// Add the reduced Hamiltonian H*, with the stationary controls put in
+    #[arg(long)]
+    reduced: bool,
+
+    /// Show all of a large model, not its first equations
+    #[arg(long)]
+    all: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Naming {
+    /// λ_S, λ_I
+    Named,
+    /// λ₁, λ₂
+    Numbered,
+}
+
+impl DerivationFlags {
+    pub fn options(&self) -> derive::Options {
+        let mut options = derive::Options::default();
+        options.costates = match self.costates {
+            Naming::Named => CostateNames::Named,
+            Naming::Numbered => CostateNames::Numbered,
+        };
+        options.reduced = self.reduced;
+        options.extent = if self.all { Extent::All } else { Extent::Summary };
+        options
+    }
+}
 
 impl Command {
-    pub fn run(self, _: &mut Context) -> Outcome {
-        Err(costate_model::Diagnostic::error("`derive` is not available yet").into())
+    pub fn run(self, context: &mut Context) -> Outcome {
+        let (model, options) = (context.load(&self.model)?, self.derivation.options());
+        context.emit(
+            &self.output,
+            || derive::document(&model, options),
+            || derive::json(&model, options),
+        )
     }
 }

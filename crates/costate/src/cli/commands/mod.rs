@@ -3,6 +3,7 @@
 mod bifurcation;
 mod check;
 mod compare;
+mod completions;
 mod controllability;
 mod derive;
 mod examples;
@@ -12,6 +13,7 @@ mod new;
 mod report;
 mod routh;
 mod scan;
+mod schema;
 mod sensitivity;
 mod serve;
 mod simulate;
@@ -39,6 +41,8 @@ pub enum Command {
     Export(export::Command),
     Examples(examples::Command),
     New(new::Command),
+    Completions(completions::Command),
+    Schema(schema::Command),
 }
 
 impl Command {
@@ -61,6 +65,8 @@ impl Command {
             Self::Export(command) => command.run(context),
             Self::Examples(command) => command.run(context),
             Self::New(command) => command.run(context),
+            Self::Completions(command) => command.run(context),
+            Self::Schema(command) => command.run(context),
         }
     }
 }
