@@ -1,1 +1,18 @@
 //! Compiled closures, integrators and optimal control solvers for Costate.
+
+mod closure;
+mod failure;
+mod inputs;
+mod observer;
+mod path;
+mod recorder;
+mod simulate;
+mod solution;
+
+pub use closure::{Backend, Closure, Evaluator};
+pub use failure::{Failure, Interrupt};
+pub use inputs::{Inputs, Variation};
+pub use observer::Observer;
+pub use path::Path;
+pub use simulate::{MAX_STEPS, Scheme, SimulateOptions, Simulation, Simulator};
+pub use solution::{Baseline, ControlArc, Evidence, Method, Regime, Solution, Stop};

@@ -1,0 +1,88 @@
+//! A tape as machine code for any processor that Cranelift knows.
+
+use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature, Value, types};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::{Module, default_libcall_names};
+
+use super::tape::{Code, Tape};
+
+/// The longest body to compile. Cranelift's time grows faster than a block's length.
+const LONGEST: usize = 60_000;
+
+/// Compiles the tape's body into `module`, as a C function of the frame and five slices.
+pub(super) fn define(module: &mut JITModule, tape: &Tape) -> Option<*const u8> {
+    let mut context = module.make_context();
+    let target = module.target_config();
+    context.func.signature.params = vec![AbiParam::new(target.pointer_type()); 6];
+    let id = module.declare_anonymous_function(&context.func.signature).ok()?;
+    let mut scratch = FunctionBuilderContext::new();
+    let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
+    translate(tape, &mut builder, module.make_signature());
+    builder.finalize(target);
+    module.define_function(id, &mut context).ok()?;
+    module.finalize_definitions().ok()?;
+    Some(module.get_finalized_function(id))
+}
+
+/// An empty module for this processor, if Cranelift knows it and the tape is short enough.
+pub(super) fn module_for(tape: &Tape) -> Option<JITModule> {
+    if tape.body.len() > LONGEST || cranelift_native::builder().is_err() {
+        return None;
+    }
+    let flags = [("opt_level", "none"), ("enable_verifier", "false")];
+    JITBuilder::with_flags(&flags, default_libcall_names()).ok().map(JITModule::new)
+}
+
+fn translate(tape: &Tape, builder: &mut FunctionBuilder<'_>, mut routine: Signature) {
+    let block = builder.create_block();
+    builder.append_block_params_for_function_params(block);
+    builder.switch_to_block(block);
+    builder.seal_block(block);
+    let pointers = builder.block_params(block).to_vec();
+    let address = builder.func.dfg.value_type(pointers[0]);
+    routine.params = vec![AbiParam::new(types::F64); 2];
+    routine.returns = vec![AbiParam::new(types::F64)];
+    let routine = builder.import_signature(routine);
+
+    let mut homes: Vec<_> = (0..tape.slots).map(|slot| (pointers[0], slot)).collect();
+    for &(slot, port) in &tape.loads {
+        homes[slot as usize] = (pointers[1 + port.slice], port.index);
+    }
+    let mut values: Vec<Option<Value>> = vec![None; tape.slots];
+    // What is in memory is loaded afresh for each use, which keeps registers free.
+    let read = |builder: &mut FunctionBuilder<'_>, values: &[Option<Value>], slot: u32| {
+        let (pointer, index) = homes[slot as usize];
+        let load = || builder.ins().load(types::F64, MemFlagsData::trusted(), pointer, 8 * index as i32);
+        values[slot as usize].unwrap_or_else(load)
+    };
+    for step in &tape.body {
+        let [mut a, b, mut c] = step.operands.map(|slot| read(builder, &values, slot));
+        match step.code {
+            Code::MulSub => c = builder.ins().fneg(c),
+            Code::SubMul => a = builder.ins().fneg(a),
+            _ => {}
+        }
+        values[step.result as usize] = Some(match step.code {
+            Code::Add => builder.ins().fadd(a, b),
+            Code::Sub => builder.ins().fsub(a, b),
+            Code::Mul => builder.ins().fmul(a, b),
+            Code::Div => builder.ins().fdiv(a, b),
+            Code::Sqrt => builder.ins().sqrt(a),
+            Code::Min => builder.ins().fmin(a, b),
+            Code::Max => builder.ins().fmax(a, b),
+            Code::MulAdd | Code::MulSub | Code::SubMul => builder.ins().fma(a, b, c),
+            Code::Call(function) => {
+                let callee = builder.ins().iconst(address, function as usize as i64);
+                let call = builder.ins().call_indirect(routine, callee, &[a, b]);
+                builder.inst_results(call)[0]
+            }
+        });
+    }
+    for &(slot, port) in &tape.stores {
+        let value = read(builder, &values, slot);
+        let offset = 8 * port.index as i32;
+        builder.ins().store(MemFlagsData::trusted(), value, pointers[1 + port.slice], offset);
+    }
+    builder.ins().return_(&[]);
+}

@@ -1,0 +1,181 @@
+//! A tape with its machine code, and the only place that runs such code.
+#![allow(unsafe_code)]
+
+use std::fmt;
+use std::sync::{Arc, LazyLock, Mutex};
+
+use cranelift_jit::JITModule;
+use memmap2::{Mmap, MmapMut};
+
+use super::graph::{Graph, Id, Port};
+use super::tape::Tape;
+use super::{cranelift, x86};
+
+/// The most slices that a kernel takes, inputs and outputs together.
+const SLICES: usize = 5;
+
+/// Machine code takes the frame and then the slices.
+type Entry = unsafe extern "C" fn(*mut f64, *mut f64, *mut f64, *mut f64, *mut f64, *mut f64);
+
+/// What runs a closure's tape. All give the same results, to the last bit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Backend {
+    /// The quickest machine code to make for this processor: Costate's own for x86-64 with AVX and
+    /// FMA, and Cranelift's otherwise.
+    Native,
+    /// Machine code from Cranelift.
+    Cranelift,
+    /// The interpreter, which is also used where the system refuses executable memory.
+    Interpreter,
+}
+
+impl Default for Backend {
+    /// [`Backend::Native`], unless `COSTATE_BACKEND` is `interpreter` or `cranelift`.
+    fn default() -> Self {
+        static CHOSEN: LazyLock<Backend> =
+            LazyLock::new(|| match std::env::var("COSTATE_BACKEND").as_deref() {
+                Ok("interpreter") => Backend::Interpreter,
+                Ok("cranelift") => Backend::Cranelift,
+                _ => Backend::Native,
+            });
+        *CHOSEN
+    }
+}
+
+/// The memory that holds machine code.
+enum Executable {
+    Assembled(#[expect(dead_code, reason = "it is held so that it stays mapped")] Mmap),
+    /// The mutex only makes the module `Sync`.
+    Cranelift(Box<Mutex<Option<JITModule>>>),
+}
+
+impl Drop for Executable {
+    fn drop(&mut self) {
+        if let Self::Cranelift(module) = self
+            && let Ok(Some(module)) = module.get_mut().map(Option::take)
+        {
+            // SAFETY: the one pointer into the module is dropped together with this.
+            unsafe { module.free_memory() };
+        }
+    }
+}
+
+fn compile(tape: &Tape, backend: Backend) -> Option<(Entry, Executable)> {
+    let (start, memory) = match backend {
+        Backend::Interpreter => return None,
+        Backend::Native if x86::is_supported() => {
+            let code = x86::assemble(tape);
+            let mut memory = MmapMut::map_anon(code.len()).ok()?;
+            memory.copy_from_slice(&code);
+            let memory = memory.make_exec().ok()?;
+            (memory.as_ptr(), Executable::Assembled(memory))
+        }
+        Backend::Native | Backend::Cranelift => {
+            let mut module = cranelift::module_for(tape)?;
+            let start = cranelift::define(&mut module, tape);
+            let memory = Executable::Cranelift(Box::new(Mutex::new(Some(module))));
+            (start?, memory)
+        }
+    };
+    // SAFETY: both compilers put a C function of six pointers at `start`, in executable memory.
+    Some((unsafe { std::mem::transmute::<*const u8, Entry>(start) }, memory))
+}
+
+struct Compiled {
+    tape: Tape,
+    code: Option<(Entry, Executable)>,
+}
+
+/// A compiled function from `I` slices to `O` slices. Clones share the code.
+#[derive(Clone)]
+pub(crate) struct Kernel<const I: usize, const O: usize> {
+    compiled: Arc<Compiled>,
+    /// The least length of each slice.
+    lengths: [usize; SLICES],
+}
+
+impl<const I: usize, const O: usize> Kernel<I, O> {
+    /// Compiles the nodes that fill each output slice.
+    pub fn new(graph: &Graph, outputs: [&[Id]; O]) -> Self {
+        Self::on(Backend::default(), graph, outputs)
+    }
+
+    pub fn on(backend: Backend, graph: &Graph, outputs: [&[Id]; O]) -> Self {
+        const { assert!(I + O <= SLICES) };
+        let mut stores = Vec::new();
+        for (slice, nodes) in (I..).zip(outputs) {
+            stores.extend(nodes.iter().enumerate().map(|(index, &id)| (id, Port { slice, index })));
+        }
+        let tape = Tape::new(graph, &stores);
+        assert!(tape.loads.iter().all(|(_, port)| port.slice < I), "an input slice is missing");
+        let mut lengths = [0; SLICES];
+        for (_, port) in tape.loads.iter().chain(&tape.stores) {
+            lengths[port.slice] = lengths[port.slice].max(port.index + 1);
+        }
+        // Machine code reaches memory by 32-bit offsets.
+        let reachable = lengths.iter().chain([&tape.slots]).all(|&length| length < 1 << 27);
+        let code = if reachable { compile(&tape, backend) } else { None };
+        Self { compiled: Arc::new(Compiled { tape, code }), lengths }
+    }
+
+    pub fn is_machine_code(&self) -> bool {
+        self.compiled.code.is_some()
+    }
+
+    /// The operations in one call.
+    pub fn operations(&self) -> usize {
+        self.compiled.tape.body.len()
+    }
+
+    /// The kernel at these values of its parameters.
+    pub fn bind(&self, parameters: &[f64]) -> Bound<I, O> {
+        let entry = self.compiled.code.as_ref().map(|&(entry, _)| entry);
+        let frame = vec![0.0; self.compiled.tape.slots].into_boxed_slice();
+        let mut bound = Bound { kernel: self.clone(), entry, frame };
+        bound.rebind(parameters);
+        bound
+    }
+}
+
+impl<const I: usize, const O: usize> fmt::Debug for Kernel<I, O> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Kernel({} operations)", self.operations())
+    }
+}
+
+/// A kernel with values for its parameters, and room to work.
+#[derive(Clone, Debug)]
+pub(crate) struct Bound<const I: usize, const O: usize> {
+    kernel: Kernel<I, O>,
+    entry: Option<Entry>,
+    frame: Box<[f64]>,
+}
+
+impl<const I: usize, const O: usize> Bound<I, O> {
+    pub fn rebind(&mut self, parameters: &[f64]) {
+        self.kernel.compiled.tape.prepare(parameters, &mut self.frame);
+    }
+
+    /// Fills the start of each output slice.
+    #[inline(always)]
+    pub fn run(&mut self, inputs: [&[f64]; I], mut outputs: [&mut [f64]; O]) {
+        let Some(entry) = self.entry else {
+            return self.kernel.compiled.tape.interpret(&mut self.frame, &inputs, &mut outputs);
+        };
+        let mut pointers = [std::ptr::null_mut(); SLICES];
+        for (slice, input) in inputs.iter().enumerate() {
+            assert!(input.len() >= self.kernel.lengths[slice], "an input is too short");
+            pointers[slice] = input.as_ptr().cast_mut();
+        }
+        for (slice, output) in outputs.iter_mut().enumerate() {
+            assert!(output.len() >= self.kernel.lengths[I + slice], "an output is too short");
+            pointers[I + slice] = output.as_mut_ptr();
+        }
+        let [a, b, c, d, e] = pointers;
+        // SAFETY: `self.kernel` keeps the code alive. It touches only the frame, which has a place
+        // for each of the tape's slots, and the tape's ports, which were checked just above. It
+        // writes to no input.
+        unsafe { entry(self.frame.as_mut_ptr(), a, b, c, d, e) }
+    }
+}
