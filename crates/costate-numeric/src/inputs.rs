@@ -60,7 +60,8 @@ impl<'m> Variation<'m> {
         let states = model.states.iter().map(|state| (&state.symbol, state.initial.as_ref()));
         let controls = model.controls.iter().map(|u| (&u.symbol, Some(&u.baseline)));
         let given: Vec<_> = parameters.chain(states).chain(controls).collect();
-        if let Some(name) = varied.iter().find(|name| given.iter().all(|(known, _)| known != name)) {
+        if let Some(name) = varied.iter().find(|name| given.iter().all(|(known, _)| known != name))
+        {
             let message = format!("`{name}` is not a parameter, a state or a control");
             return Err(Diagnostic::error(message).into());
         }
@@ -100,7 +101,8 @@ impl<'m> Variation<'m> {
         let mut take = |count: usize| -> Vec<f64> { numbers.by_ref().take(count).collect() };
         let (model, controls) = (self.model, self.model.controls.len());
         let (parameters, initial) = (take(model.parameters.len()), take(model.states.len()));
-        let (baseline, lower, upper, times) = (take(controls), take(controls), take(controls), take(4));
+        let (baseline, lower, upper, times) =
+            (take(controls), take(controls), take(controls), take(4));
         let free = matches!(model.time.end, Some(End::Free { .. }));
         let (start, end, end_range) = (times[0], times[1], free.then(|| (times[2], times[3])));
         Inputs { parameters, initial, lower, upper, baseline, start, end, end_range }
@@ -127,10 +129,12 @@ fn lacks(model: &Model, varied: &[Symbol]) -> Vec<Diagnostic> {
         let given = |place: Span| {
             model.parameters.iter().any(|p| p.span == place && varied.contains(&p.symbol))
         };
-        let open = |error: &&Diagnostic| !error.place.as_ref().is_some_and(|&(_, span)| given(span));
+        let open =
+            |error: &&Diagnostic| !error.place.as_ref().is_some_and(|&(_, span)| given(span));
         lacks.extend(missing.iter().filter(open).cloned());
     }
-    for state in model.states.iter().filter(|x| x.initial.is_none() && !varied.contains(&x.symbol)) {
+    for state in model.states.iter().filter(|x| x.initial.is_none() && !varied.contains(&x.symbol))
+    {
         let name = &state.symbol;
         let error = model.error_at(state.span, format!("`{name}` has no initial value"));
         lacks.push(error.hint(format!("give it one in the file, or add `--set {name}=VALUE`")));
@@ -145,7 +149,9 @@ fn lacks(model: &Model, varied: &[Symbol]) -> Vec<Diagnostic> {
 fn numbers_needed(model: &Model) -> Vec<&Expr> {
     let mut needed = vec![&model.time.start];
     needed.extend(model.states.iter().flat_map(|x| x.initial.iter().chain([&x.rate])));
-    needed.extend(model.controls.iter().flat_map(|u| u.min.iter().chain(&u.max).chain([&u.baseline])));
+    needed.extend(
+        model.controls.iter().flat_map(|u| u.min.iter().chain(&u.max).chain([&u.baseline])),
+    );
     needed.extend(model.objective.iter().flat_map(|cost| [&cost.running, &cost.terminal]));
     needed.extend(model.final_conditions.iter().map(|condition| &condition.target));
     needed.extend(model.constraints.iter().flat_map(|limit| [&limit.lesser, &limit.greater]));
@@ -181,7 +187,10 @@ fn faults(model: &Model, inputs: &Inputs) -> Vec<Diagnostic> {
     }
     let (start, end) = (inputs.start, inputs.end);
     if !((end - start).is_finite() && end > start) {
-        fault(model.time.span, format!("time ends at {end}, which is not after its start, {start}"));
+        fault(
+            model.time.span,
+            format!("time ends at {end}, which is not after its start, {start}"),
+        );
     }
     faults
 }

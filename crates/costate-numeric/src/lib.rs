@@ -8,11 +8,15 @@ mod path;
 mod recorder;
 mod simulate;
 mod solution;
+mod solve;
+mod sweep;
 
 pub use closure::{Backend, Closure, Evaluator};
 pub use failure::{Failure, Interrupt};
 pub use inputs::{Inputs, Variation};
 pub use observer::Observer;
 pub use path::Path;
-pub use simulate::{MAX_STEPS, Scheme, SimulateOptions, Simulation, Simulator};
+pub use simulate::{Scheme, SimulateOptions, Simulation, Simulator};
 pub use solution::{Baseline, ControlArc, Evidence, Method, Regime, Solution, Stop};
+pub use solve::{SolveOptions, Solver};
+pub use sweep::{Optimum, Relaxation, Sweep, TextbookOptions};

@@ -15,14 +15,19 @@ pub struct Observer {
 impl Observer {
     /// Compiles `observed`.
     pub fn new(model: &Model, observed: &[Expr]) -> Self {
-        let variables = [vec![model.time.symbol.clone()], model.state_symbols(), model.control_symbols()];
-        Self { closure: Closure::of_model(model, observed, &variables.concat()), count: observed.len() }
+        let variables =
+            [vec![model.time.symbol.clone()], model.state_symbols(), model.control_symbols()];
+        Self {
+            closure: Closure::of_model(model, observed, &variables.concat()),
+            count: observed.len(),
+        }
     }
 
     /// A series for each expression, on the times of a path that was found for `inputs`.
     pub fn series(&self, inputs: &Inputs, path: &Path) -> Vec<Vec<f64>> {
         let mut evaluator = self.closure.bind(&inputs.parameters);
-        let columns: Vec<_> = [&path.times].into_iter().chain(&path.states).chain(&path.controls).collect();
+        let columns: Vec<_> =
+            [&path.times].into_iter().chain(&path.states).chain(&path.controls).collect();
         let (mut row, mut values) = (vec![0.0; columns.len()], vec![0.0; self.count]);
         let mut all = vec![vec![0.0; path.times.len()]; self.count];
         for place in 0..path.times.len() {
@@ -45,7 +50,9 @@ impl Path {
         // The top of the parabola through the neighbours, unless the series has a corner here.
         let bends = [top.wrapping_sub(1), top, top + 1].map(|place| self.bend(series, place));
         match bends {
-            [Some(before), Some(bend), Some(after)] if bend < 0.0 && before.max(after) < 0.5 * bend => {
+            [Some(before), Some(bend), Some(after)]
+                if bend < 0.0 && before.max(after) < 0.5 * bend =>
+            {
                 let gap = time - self.times[top - 1];
                 let slope = (value - series[top - 1]) / gap + bend * gap;
                 (time - slope / (2.0 * bend), value - slope * slope / (4.0 * bend))

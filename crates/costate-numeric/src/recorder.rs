@@ -19,7 +19,11 @@ pub(crate) fn hermite(ends: [&[f64]; 2], slopes: [&[f64]; 2], h: f64, share: f64
     let (early, late) = (h * share * rest * rest, -h * share * share * rest);
     let data = ends[0].iter().zip(ends[1]).zip(slopes[0].iter().zip(slopes[1]));
     for (value, ((&from, &to), (&start, &end))) in out.iter_mut().zip(data) {
-        *value = from + rise * (to - from) + early * start + late * end;
+        let chord =
+            if share < 0.5 { from + rise * (to - from) } else { to - (1.0 - rise) * (to - from) };
+        // A slope that has no value, as at the edge of a root's domain, leaves the chord.
+        let bow = early * start + late * end;
+        *value = if bow.is_finite() { chord + bow } else { chord };
     }
 }
 

@@ -53,7 +53,8 @@ fn translate(tape: &Tape, builder: &mut FunctionBuilder<'_>, mut routine: Signat
     // What is in memory is loaded afresh for each use, which keeps registers free.
     let read = |builder: &mut FunctionBuilder<'_>, values: &[Option<Value>], slot: u32| {
         let (pointer, index) = homes[slot as usize];
-        let load = || builder.ins().load(types::F64, MemFlagsData::trusted(), pointer, 8 * index as i32);
+        let load =
+            || builder.ins().load(types::F64, MemFlagsData::trusted(), pointer, 8 * index as i32);
         values[slot as usize].unwrap_or_else(load)
     };
     for step in &tape.body {

@@ -139,7 +139,8 @@ impl Graph {
         self.inputs_at_depth(slice, count, 16)
     }
 
-    fn inputs_at_depth(&mut self, slice: usize, count: usize, depth: u32) -> Vec<Id> {
+    /// Inputs that arrive so many operations after the earliest.
+    pub fn inputs_at_depth(&mut self, slice: usize, count: usize, depth: u32) -> Vec<Id> {
         let input = |index| {
             let id = self.node(Op::Input(Port { slice, index }));
             self.depths[id.index()] = depth;
@@ -252,6 +253,23 @@ impl Graph {
             }
         }
         needed
+    }
+
+    /// The degree of `output` as a polynomial in the leaves `variables`, as far as its form shows.
+    pub fn degree(&self, output: Id, variables: &[Id]) -> Option<u8> {
+        let mut degrees = vec![0_u8; self.ops.len()];
+        variables.iter().for_each(|id| degrees[id.index()] = 1);
+        for (index, &op) in self.ops.iter().enumerate() {
+            let of = |id: Id| degrees[id.index()];
+            degrees[index] = match op {
+                Op::Add(a, b) => of(a).max(of(b)),
+                Op::Mul(a, b) => of(a).saturating_add(of(b)),
+                Op::Div(a, b) if of(b) == 0 => of(a),
+                _ if op.operands().any(|id| of(id) > 0) => u8::MAX,
+                _ => degrees[index],
+            };
+        }
+        Some(degrees[output.index()]).filter(|&degree| degree < u8::MAX)
     }
 
     /// Copies `outputs` from `source`, with `arguments` in the places of its input slices.

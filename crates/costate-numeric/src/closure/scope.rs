@@ -30,7 +30,8 @@ impl<'a> Scope<'a> {
         parameters: impl IntoIterator<Item = &'p Symbol>,
         definitions: &'a Definitions,
     ) -> Self {
-        let parameter = |(index, symbol): (usize, &Symbol)| (symbol.clone(), graph.parameter(index));
+        let parameter =
+            |(index, symbol): (usize, &Symbol)| (symbol.clone(), graph.parameter(index));
         Self {
             bound: parameters.into_iter().enumerate().map(parameter).collect(),
             defined: definitions.iter().collect(),

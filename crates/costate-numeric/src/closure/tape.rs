@@ -73,7 +73,9 @@ impl Tape {
         // Fixed values come first, so that they lie together in the frame.
         for fixed in [true, false] {
             let now = |index: usize| !fused[index] && graph.is_fixed(Id::of(index)) == fixed;
-            nodes().filter(|&(index, _)| now(index)).for_each(|(index, &op)| writer.node(index, op));
+            nodes()
+                .filter(|&(index, _)| now(index))
+                .for_each(|(index, &op)| writer.node(index, op));
         }
         writer.tape.stores = outputs.iter().map(|&(id, port)| (writer.slot(id), port)).collect();
         writer.tape

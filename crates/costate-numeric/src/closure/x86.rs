@@ -255,7 +255,12 @@ impl Assembler {
 
     fn fetch(&mut self, register: u8, slot: u32) {
         let place = self.place(slot);
-        self.emit(if matches!(place, Place::Register(_)) { COPY } else { LOAD }, register, 0, place);
+        self.emit(
+            if matches!(place, Place::Register(_)) { COPY } else { LOAD },
+            register,
+            0,
+            place,
+        );
     }
 
     fn in_register(&mut self, slot: u32, step: &Instruction) -> u8 {
@@ -301,14 +306,25 @@ impl Assembler {
     }
 
     /// Encodes `opcode register, second, last`. An instruction without `second` takes 0.
-    fn emit(&mut self, Opcode(prefix, map, wide, byte): Opcode, register: u8, second: u8, last: Place) {
+    fn emit(
+        &mut self,
+        Opcode(prefix, map, wide, byte): Opcode,
+        register: u8,
+        second: u8,
+        last: Place,
+    ) {
         let (Place::Register(base) | Place::Memory(base, _)) = last;
         let high_register = (!register & 8) << 4;
         let tail = (!second & 15) << 3 | prefix;
         if map == 1 && base < 8 {
             self.code.extend([0xC5, high_register | tail, byte]);
         } else {
-            self.code.extend([0xC4, high_register | 0x40 | (!base & 8) << 2 | map, wide << 7 | tail, byte]);
+            self.code.extend([
+                0xC4,
+                high_register | 0x40 | (!base & 8) << 2 | map,
+                wide << 7 | tail,
+                byte,
+            ]);
         }
         let fields = (register & 7) << 3 | base & 7;
         let Place::Memory(_, index) = last else { return self.code.push(0xC0 | fields) };
@@ -324,7 +340,11 @@ impl Assembler {
         for (from, to) in ARGUMENTS.into_iter().zip(PRESERVED) {
             // push to; mov to, from
             self.code.extend([0x40 | to >> 3, 0x50 | to & 7]);
-            self.code.extend([0x48 | (from >> 3) << 2 | to >> 3, 0x89, 0xC0 | (from & 7) << 3 | to & 7]);
+            self.code.extend([
+                0x48 | (from >> 3) << 2 | to >> 3,
+                0x89,
+                0xC0 | (from & 7) << 3 | to & 7,
+            ]);
         }
         // push rax, which aligns the stack for calls.
         self.code.push(0x50);

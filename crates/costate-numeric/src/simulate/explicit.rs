@@ -19,8 +19,15 @@ const DORMAND_PRINCE: &Tableau = &[
 ];
 
 /// The weights of the difference between the pair's orders 5 and 4.
-const ERROR: [f64; 7] =
-    [71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339200.0, 22.0 / 525.0, -0.025];
+const ERROR: [f64; 7] = [
+    71.0 / 57600.0,
+    0.0,
+    -71.0 / 16695.0,
+    71.0 / 1920.0,
+    -17253.0 / 339200.0,
+    22.0 / 525.0,
+    -0.025,
+];
 
 const CLASSICAL: &Tableau = &[
     (0.5, &[0.5]),
@@ -64,7 +71,11 @@ impl Integrator<'_> {
                 // A jump in a rate is stepped over, but a singularity stays in the way.
                 forced_steps += 1;
                 if error.is_infinite() || forced_steps > 100 {
-                    return Err(Failure::NoAnswer(self.breakdown(time, point, self.worst_stage(7))));
+                    return Err(Failure::NoAnswer(self.breakdown(
+                        time,
+                        point,
+                        self.worst_stage(7),
+                    )));
                 }
             } else if next == end {
                 self.step = self.step.max(wanted);
@@ -103,13 +114,20 @@ impl Integrator<'_> {
 
     /// Fills the stages after the first, and the new point.
     #[inline(always)]
-    fn attempt(&mut self, tableau: &Tableau, point: &[f64], [from, to]: [f64; 2], controls: Controls<'_>) {
+    fn attempt(
+        &mut self,
+        tableau: &Tableau,
+        point: &[f64],
+        [from, to]: [f64; 2],
+        controls: Controls<'_>,
+    ) {
         let h = to - from;
         for &(share, weights) in tableau {
             self.stages.swap(BEFORE, NEW);
             let [stages @ .., trial] = &mut self.stages;
             for (place, value) in trial.iter_mut().enumerate() {
-                let slope: f64 = weights.iter().zip(&*stages).map(|(w, stage)| w * stage[place]).sum();
+                let slope: f64 =
+                    weights.iter().zip(&*stages).map(|(w, stage)| w * stage[place]).sum();
                 *value = point[place] + h * slope;
             }
             let time = if share == 1.0 { to } else { from + share * h };
@@ -121,7 +139,8 @@ impl Integrator<'_> {
     fn error(&self, point: &[f64], h: f64) -> f64 {
         let mut worst = 0.0_f64;
         for (place, (old, new)) in point.iter().zip(&self.stages[NEW]).enumerate() {
-            let slope: f64 = ERROR.iter().zip(&self.stages).map(|(w, stage)| w * stage[place]).sum();
+            let slope: f64 =
+                ERROR.iter().zip(&self.stages).map(|(w, stage)| w * stage[place]).sum();
             if !(slope.is_finite() && new.is_finite()) {
                 return f64::INFINITY;
             }
@@ -135,7 +154,9 @@ impl Integrator<'_> {
     fn stiffness(&self, h: f64) -> f64 {
         let distance = |a: usize, b: usize| -> f64 {
             let states = 0..self.simulator.names.len();
-            let gap = |x: usize| (self.stages[a][x] - self.stages[b][x]) / self.peaks[x].max(self.floors[x]);
+            let gap = |x: usize| {
+                (self.stages[a][x] - self.stages[b][x]) / self.peaks[x].max(self.floors[x])
+            };
             states.map(|state| gap(state).abs()).sum()
         };
         h * distance(6, 5) / distance(NEW, BEFORE)
@@ -161,9 +182,6 @@ impl Integrator<'_> {
             recorder.step(from, to, &mut |time, row| {
                 let (ends, slopes) = ([&*point, &stages[NEW]], [&*stages[0], &stages[last]]);
                 hermite(ends, slopes, to - from, (time - from) / (to - from), &mut row[..states]);
-                if time == to {
-                    row[..states].copy_from_slice(&stages[NEW][..states]);
-                }
                 self.field.complete(time, controls, row);
             });
         }

@@ -1,8 +1,8 @@
 //! One run of the equations: its right-hand side, its choice of method, and how it fails.
 
-use costate_model::Diagnostic;
+use costate_model::{Diagnostic, limits};
 
-use super::{MAX_STEPS, Scheme, SimulateOptions, Simulator};
+use super::{Scheme, SimulateOptions, Simulator};
 use crate::closure::Bound;
 use crate::recorder::Recorder;
 use crate::{Failure, Inputs, Interrupt};
@@ -12,7 +12,7 @@ pub(crate) type Controls<'a> = &'a dyn Fn(f64, &mut [f64]);
 
 /// The most steps for a model with so many states, which bounds the memory of its path.
 pub(super) fn step_limit(states: usize) -> usize {
-    MAX_STEPS.min(40 * MAX_STEPS / states)
+    limits::STEPS.min(30_000_000 / (states + 2))
 }
 
 /// The right-hand side, at given parameters.
@@ -107,7 +107,11 @@ impl<'s> Integrator<'s> {
             from = self.dormand_prince(point, [from, to], controls, recorder.as_deref_mut())?;
             self.stiff_since = (from < to).then_some(from);
         }
-        if from < to { self.backward_differences(point, [from, to], controls, recorder) } else { Ok(()) }
+        if from < to {
+            self.backward_differences(point, [from, to], controls, recorder)
+        } else {
+            Ok(())
+        }
     }
 
     pub(super) fn scheme(&self) -> Scheme {
@@ -136,18 +140,24 @@ impl<'s> Integrator<'s> {
         let grown = by(&|state| point[state].abs());
         if point[grown].abs() > 1e4 * largest {
             let (name, value) = (&names[grown], point[grown]);
-            let message = format!("`{name}` blows up at t = {time}, where it has reached {value:.1e}");
-            return Diagnostic::error(message).hint("check the signs in its equation, or end earlier");
+            let message =
+                format!("`{name}` blows up at t = {time}, where it has reached {value:.1e}");
+            return Diagnostic::error(message)
+                .hint("check the signs in its equation, or end earlier");
         }
         let domain = "look for a division by zero, or a root or logarithm of a negative number";
-        match rates.iter().position(|rate| !rate.is_finite()).map(|state| (state, names.get(state))) {
+        match rates.iter().position(|rate| !rate.is_finite()).map(|state| (state, names.get(state)))
+        {
             Some((state, Some(name))) => Diagnostic::error(format!(
                 "the equation of `{name}` has no value at t = {time}, where {name} = {}",
                 short(point[state])
             )),
-            Some((_, None)) => Diagnostic::error(format!("the objective has no value at t = {time}")),
+            Some((_, None)) => {
+                Diagnostic::error(format!("the objective has no value at t = {time}"))
+            }
             None => {
-                let name = &names[by(&|state| (rates[state] / self.peaks[state].max(1e-300)).abs())];
+                let name =
+                    &names[by(&|state| (rates[state] / self.peaks[state].max(1e-300)).abs())];
                 Diagnostic::error(format!("the rate of `{name}` blows up at t = {time}"))
             }
         }

@@ -9,15 +9,15 @@ use std::sync::OnceLock;
 use costate_algebra::{Expr, Function, Symbol};
 use costate_model::{Diagnostic, Model};
 
-pub(crate) use integrator::{Controls, Integrator};
+pub(crate) use integrator::{Integrator, short};
 
 use crate::closure::{Graph, Id, Kernel, Scope};
 use crate::path::evenly;
 use crate::recorder::Recorder;
 use crate::{Failure, Inputs, Interrupt, Path};
 
-/// The most steps that a simulation takes, and the most points that can be asked for.
-pub const MAX_STEPS: usize = 1_000_000;
+/// The most evenly spaced points that can be asked for.
+const MOST_POINTS: usize = 100_001;
 
 /// How to simulate.
 #[derive(Clone, Debug)]
@@ -37,7 +37,13 @@ pub struct SimulateOptions {
 
 impl Default for SimulateOptions {
     fn default() -> Self {
-        Self { tolerance: 1e-9, resolution: 1e-5, step: None, points: None, interrupt: <_>::default() }
+        Self {
+            tolerance: 1e-9,
+            resolution: 1e-5,
+            step: None,
+            points: None,
+            interrupt: <_>::default(),
+        }
     }
 }
 
@@ -125,7 +131,8 @@ impl Simulator {
             controls: controls.len(),
             has_objective: costs.is_some(),
             has_feedback: !laws.is_empty(),
-            depends_on_time: model.depends_on_time() || costs.is_some_and(|[running, _]| timed(running)),
+            depends_on_time: model.depends_on_time()
+                || costs.is_some_and(|[running, _]| timed(running)),
             rates: Kernel::new(&graph, [&rates, &applied]),
             terminal: Kernel::on(crate::Backend::Interpreter, &graph, [&[terminal]]),
             source: (graph, rates),
@@ -141,8 +148,12 @@ impl Simulator {
         let baseline = |_: f64, controls: &mut [f64]| controls.copy_from_slice(&inputs.baseline);
         self.simulate(inputs, options, [inputs.start, inputs.end], |integrator, point, recorder| {
             match options.step {
-                None => integrator.record(point, [inputs.start, inputs.end], &baseline, Some(recorder)),
-                Some(step) => integrator.classical(point, &fixed_grid(inputs, step)?, &baseline, recorder),
+                None => {
+                    integrator.record(point, [inputs.start, inputs.end], &baseline, Some(recorder))
+                }
+                Some(step) => {
+                    integrator.classical(point, &fixed_grid(inputs, step)?, &baseline, recorder)
+                }
             }
         })
     }
@@ -220,8 +231,10 @@ impl Simulator {
             // The pull-back is linear in its weights, and its own pull-back is the push-forward.
             let (mut graph, rates) = self.source.clone();
             let states = graph.late_inputs(1, self.names.len());
-            let (direction, weights) = (graph.inputs(3, states.len()), graph.inputs(4, rates.len()));
-            let pairs = |a: &[Id], b: &[Id]| a.iter().copied().zip(b.iter().copied()).collect::<Vec<_>>();
+            let (direction, weights) =
+                (graph.inputs(3, states.len()), graph.inputs(4, rates.len()));
+            let pairs =
+                |a: &[Id], b: &[Id]| a.iter().copied().zip(b.iter().copied()).collect::<Vec<_>>();
             let pulled = graph.pull_back(&pairs(&weights, &rates), &states);
             let pushed = graph.pull_back(&pairs(&direction, &pulled), &weights);
             Kernel::new(&graph, [&pushed])
@@ -233,8 +246,8 @@ impl Simulator {
 pub(crate) fn check_points(points: Option<usize>) -> Result<(), Diagnostic> {
     match points {
         Some(..2) => Err(Diagnostic::error("a path needs at least 2 points")),
-        Some(count) if count > MAX_STEPS => {
-            Err(Diagnostic::error(format!("{count} points are past the limit of {MAX_STEPS}")))
+        Some(count) if count > MOST_POINTS => {
+            Err(Diagnostic::error(format!("{count} points are past the limit of {MOST_POINTS}")))
         }
         _ => Ok(()),
     }

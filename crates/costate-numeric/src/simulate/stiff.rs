@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use diffsol::{
-    NalgebraLU, NalgebraMat, OdeBuilder, OdeSolverMethod, OdeSolverStopReason, VectorHost,
+    NalgebraLU, NalgebraMat, OdeBuilder, OdeSolverMethod, OdeSolverStopReason, VectorCommon,
 };
 
 use super::integrator::{Controls, Integrator};
@@ -24,7 +24,8 @@ impl Integrator<'_> {
         let floors = self.peaks.iter().map(|peak| 1e-6 * tolerance * peak.max(1e-6 * largest));
         let given = vec![0.0; self.simulator.controls];
         let tangent = RefCell::new((self.simulator.tangent().bind(&self.parameters), given));
-        let builder = OdeBuilder::<NalgebraMat<f64>>::new().t0(start).h0(self.step.min(end - start));
+        let builder =
+            OdeBuilder::<NalgebraMat<f64>>::new().t0(start).h0(self.step.min(end - start));
         let builder = builder.rtol(tolerance).atol(floors.collect::<Vec<_>>());
         let (initial, this) = (point.to_vec(), RefCell::new(self));
         let breakdown = |time: f64, point: &[f64]| {
@@ -40,7 +41,10 @@ impl Integrator<'_> {
                     controls(time, given);
                     tangent.run([&[time], point, given, direction], [change]);
                     // Newton's method needs only a rough Jacobian, but a finite one.
-                    change.iter_mut().filter(|slope| !slope.is_finite()).for_each(|slope| *slope = 0.0);
+                    change
+                        .iter_mut()
+                        .filter(|slope| !slope.is_finite())
+                        .for_each(|slope| *slope = 0.0);
                 },
             )
             .init(|_, _, point| point.copy_from_slice(&initial), initial.len())
@@ -58,20 +62,24 @@ impl Integrator<'_> {
             let stop = solver.step().map_err(|_| breakdown(from, point))?;
             let reached = solver.state().t;
             let to = if matches!(stop, OdeSolverStopReason::TstopReached) { end } else { reached };
-            if !solver.state().y.as_slice().iter().all(|value| value.is_finite()) {
+            if !solver.state().y.inner().as_slice().iter().all(|value| value.is_finite()) {
                 return Err(breakdown(from, point));
             }
-            point.copy_from_slice(solver.state().y.as_slice());
+            point.copy_from_slice(solver.state().y.inner().as_slice());
             if let Some(recorder) = &mut recorder {
                 recorder.step(from, to, &mut |time, row| {
-                    let inside = time < reached && solver.interpolate_inplace(time, &mut between).is_ok();
-                    let known = if inside { between.as_slice() } else { &*point };
+                    let inside =
+                        time < reached && solver.interpolate_inplace(time, &mut between).is_ok();
+                    let known = if inside { between.inner().as_slice() } else { &*point };
                     row[..states].copy_from_slice(&known[..states]);
                     this.borrow_mut().field.complete(time, controls, row);
                 });
             }
             let mut this = this.borrow_mut();
-            this.peaks.iter_mut().zip(&*point).for_each(|(peak, value)| *peak = peak.max(value.abs()));
+            this.peaks
+                .iter_mut()
+                .zip(&*point)
+                .for_each(|(peak, value)| *peak = peak.max(value.abs()));
             this.count_step(to)?;
             from = to;
         }

@@ -54,7 +54,8 @@ fn every_backend_gives_the_value_of_random_expressions() {
         let outputs = tangle(&mut rng, &leaves, 30 + 3 * seed as usize, seed % 2 == 0);
         let point: Vec<f64> = leaves.iter().map(|_| 3.0 * rng.f64() - 1.5).collect();
         let [interpreted, native, cranelift] = BACKENDS.map(|backend| {
-            let closure = Closure::on(backend, &outputs, &variables, &parameters, &Definitions::new());
+            let closure =
+                Closure::on(backend, &outputs, &variables, &parameters, &Definitions::new());
             assert_eq!(closure.is_machine_code(), backend != Backend::Interpreter);
             values(&closure, &point[20..], &point[..20], outputs.len())
         });
@@ -62,7 +63,10 @@ fn every_backend_gives_the_value_of_random_expressions() {
         assert_eq!(cranelift, interpreted, "seed {seed}");
         for (expr, value) in outputs.iter().zip(interpreted) {
             let exact = expr.evaluate(|name| point[leaves.iter().position(|s| s == name).unwrap()]);
-            assert!((value - exact).abs() <= 1e-9 * (1.0 + exact.abs()), "{expr}: {value}, {exact}");
+            assert!(
+                (value - exact).abs() <= 1e-9 * (1.0 + exact.abs()),
+                "{expr}: {value}, {exact}"
+            );
         }
     }
 }

@@ -9,6 +9,7 @@ pub mod export;
 pub mod feedback;
 pub mod flow_diagram;
 pub mod model;
+pub mod path;
 pub mod routh;
 pub mod scan;
 pub mod sensitivity;

@@ -52,6 +52,16 @@ impl From<Diagnostics> for Failure {
     }
 }
 
+impl From<costate_numeric::Failure> for Failure {
+    fn from(failure: costate_numeric::Failure) -> Self {
+        match failure {
+            costate_numeric::Failure::Input(diagnostics) => Self::Input(diagnostics),
+            costate_numeric::Failure::NoAnswer(diagnostic) => Self::NoAnswer(diagnostic.into()),
+            other => Self::NoAnswer(Diagnostic::error(other.to_string()).into()),
+        }
+    }
+}
+
 impl From<Diagnostic> for Failure {
     fn from(diagnostic: Diagnostic) -> Self {
         Self::Input(diagnostic.into())

@@ -1,14 +1,67 @@
 //! `costate simulate`.
 
-use crate::cli::{Context, Outcome};
+use costate_numeric::{Inputs, SimulateOptions, Simulator};
+use costate_report::layout::model::Extent;
+use costate_report::layout::{path, simulate};
 
-/// Not available yet
+use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PlotFlags};
+
+/// Integrate the model with its controls at their baseline
 #[derive(clap::Args)]
-#[command(hide = true)]
-pub struct Command {}
+#[command(after_help = "Example:\n  costate simulate specs/zika.toml --set u1=0.5 --plot zika.png")]
+pub struct Command {
+    /// Use classical Runge-Kutta (RK4) with this step, not the adaptive methods
+    #[arg(long, value_name = "LENGTH", allow_negative_numbers = true)]
+    step: Option<f64>,
+
+    /// The relative error allowed in each adaptive step
+    #[arg(long, default_value = "1e-9", conflicts_with = "step")]
+    tolerance: f64,
+
+    #[command(flatten)]
+    path: PathFlags,
+
+    #[command(flatten)]
+    model: ModelFlags,
+
+    #[command(flatten)]
+    output: OutputFlags,
+
+    #[command(flatten)]
+    plot: PlotFlags,
+}
+
+/// How much of a path is given.
+#[derive(clap::Args)]
+pub struct PathFlags {
+    /// Give the path at this many evenly spaced times
+    #[arg(long, value_name = "COUNT")]
+    pub points: Option<usize>,
+
+    /// Show all of a large model, not its first states and controls
+    #[arg(long)]
+    all: bool,
+}
+
+impl PathFlags {
+    pub fn extent(&self) -> Extent {
+        if self.all { Extent::All } else { Extent::Summary }
+    }
+}
 
 impl Command {
-    pub fn run(self, _: &mut Context) -> Outcome {
-        Err(costate_model::Diagnostic::error("`simulate` is not available yet").into())
+    pub fn run(self, context: &mut Context) -> Outcome {
+        let (model, extent) = (context.load(&self.model)?, self.path.extent());
+        let mut options = SimulateOptions::default();
+        (options.step, options.tolerance, options.points) =
+            (self.step, self.tolerance, self.path.points);
+        let run = Simulator::new(&model).run(&Inputs::of(&model)?, &options)?;
+        context.plot(&self.plot, &self.output, || simulate::figure(&model, &run, extent))?;
+        context.emit_with_rows(
+            &self.output,
+            || simulate::document(&model, &run, extent),
+            || simulate::json(&model, &run),
+            || path::rows(&model, &run.path),
+        )
     }
 }

@@ -1,0 +1,296 @@
+//! The forward-backward sweep, for a fixed horizon, free final states and bounded controls.
+
+mod descent;
+mod extremal;
+mod grid;
+mod kernels;
+mod mesh;
+mod passes;
+mod pointwise;
+mod refine;
+mod secant;
+mod starts;
+mod textbook;
+mod trace;
+
+use costate_algebra::Symbol;
+use costate_model::{Diagnostic, End, Model, Sense};
+
+pub use textbook::{Relaxation, TextbookOptions};
+
+use self::descent::Standing;
+use self::grid::Grid;
+use self::kernels::{Hamiltonian, Kernels};
+use self::passes::Passes;
+use crate::simulate::{check_points, short};
+use crate::{
+    Baseline, ControlArc, Evidence, Failure, Inputs, Interrupt, Method, Path, SimulateOptions,
+    Simulator, Solution, SolveOptions, Stop,
+};
+
+/// A model's optimality system, compiled once to be solved for any [`Inputs`].
+#[derive(Clone, Debug)]
+pub struct Sweep {
+    kernels: Kernels,
+    simulator: Simulator,
+    controls: Vec<Symbol>,
+    /// 1 if J is minimised and −1 if it is maximised.
+    sign: f64,
+    depends_on_time: bool,
+}
+
+/// Optimal controls on the grid that they were found on. It is a good start for a nearby problem.
+#[derive(Clone, Debug)]
+pub struct Optimum {
+    grid: Grid,
+    standing: Standing,
+    /// J as it is minimised, corrected by its estimated error.
+    objective: f64,
+    error: f64,
+    is_flat: bool,
+    sign: f64,
+    effort: Evidence,
+}
+
+impl Optimum {
+    /// J.
+    pub fn objective(&self) -> f64 {
+        self.sign * self.objective
+    }
+
+    /// Whether other first guesses led to other local optima.
+    pub fn has_rivals(&self) -> bool {
+        !self.effort.other_optima.is_empty()
+    }
+}
+
+impl Sweep {
+    /// Derives and compiles the optimality system.
+    ///
+    /// # Errors
+    /// If the problem is not of the kind that a sweep solves. The message names its kind.
+    pub fn new(model: &Model) -> Result<Self, Diagnostic> {
+        let Some(objective) = &model.objective else {
+            let hint = "add a section `[objective]` with a line such as `minimize = \"I + u^2\"`";
+            return Err(Diagnostic::error("the model has no objective to optimise").hint(hint));
+        };
+        let refuse = |span, kind: &str| {
+            Err(model.error_at(span, format!("the sweep does not solve problems with {kind}")))
+        };
+        match (&model.time.end, model.final_conditions.first(), model.constraints.first()) {
+            (Some(End::Free { .. }), ..) => return refuse(model.time.span, "a free final time"),
+            (_, Some(condition), _) => return refuse(condition.span, "a required final state"),
+            (.., Some(constraint)) => return refuse(constraint.span, "a path constraint"),
+            _ if model.controls.is_empty() => {
+                let hint =
+                    "add a section `[controls]` with a line such as `u = { min = 0, max = 1 }`";
+                return Err(Diagnostic::error("the model has no control to choose").hint(hint));
+            }
+            _ => {}
+        }
+        let hamiltonian = Hamiltonian::new(model, objective);
+        if let Some(control) = hamiltonian.linear_control().map(|place| &model.controls[place]) {
+            return refuse(
+                control.span,
+                &format!("a control that enters linearly, as `{}` does", control.symbol),
+            );
+        }
+        let timed_cost = model.definitions.depends_on(&objective.running, &model.time.symbol);
+        Ok(Self {
+            kernels: hamiltonian.compile(),
+            simulator: Simulator::new(model),
+            controls: model.control_symbols(),
+            sign: if objective.sense == Sense::Maximize { -1.0 } else { 1.0 },
+            depends_on_time: timed_cost || model.depends_on_time(),
+        })
+    }
+
+    /// Finds the optimal controls from several first guesses, with their path and the evidence.
+    ///
+    /// # Errors
+    /// If the sweeps do not converge, or an option is out of range.
+    pub fn solve(&self, inputs: &Inputs, options: &SolveOptions) -> Result<Solution, Failure> {
+        self.describe(inputs, options, &self.optimize(inputs, options, None)?)
+    }
+
+    /// Finds the optimal controls and J alone. The optimum of a problem `near` this one takes the
+    /// place of the first guesses, unless it leads nowhere.
+    ///
+    /// # Errors
+    /// As for [`Sweep::solve`].
+    pub fn optimize(
+        &self,
+        inputs: &Inputs,
+        options: &SolveOptions,
+        near: Option<&Optimum>,
+    ) -> Result<Optimum, Failure> {
+        if !(1e-10..=1e-2).contains(&options.tolerance) {
+            return Err(Diagnostic::error("the tolerance must be between 1e-10 and 0.01").into());
+        }
+        let search = || Search {
+            passes: Passes::new(&self.kernels, inputs),
+            interrupt: &options.interrupt,
+            sign: self.sign,
+            depends_on_time: self.depends_on_time,
+            sweeps: 0,
+            grids: 0,
+        };
+        let warm = near.and_then(|near| search().resume(near, options.tolerance).ok());
+        warm.map_or_else(|| search().best(options.tolerance), Ok)
+            .map_err(|setback| self.explain(setback))
+    }
+
+    /// The path, the baseline and the evidence of an optimum that was found for these `inputs`.
+    ///
+    /// # Errors
+    /// If it is worse than the baseline, which an optimum cannot be.
+    pub fn describe(
+        &self,
+        inputs: &Inputs,
+        options: &SolveOptions,
+        optimum: &Optimum,
+    ) -> Result<Solution, Failure> {
+        check_points(options.points)?;
+        let mut passes = Passes::new(&self.kernels, inputs);
+        passes.both(&optimum.grid);
+        let (path, arcs, drift) = trace::trace(&passes, &optimum.grid, options.points);
+        let baseline = self.baseline(inputs, options.points, &options.interrupt)?;
+        let mut objective = optimum.objective;
+        let allowed = |(control, &rest): (usize, &f64)| passes.bounds.clamp(control, rest) == rest;
+        if let Some(baseline) =
+            baseline.as_ref().filter(|_| inputs.baseline.iter().enumerate().all(allowed))
+        {
+            if objective
+                > self.sign * baseline.objective + 10.0 * options.tolerance * optimum.standing.scale
+            {
+                return Err(self.explain(Setback::AboveBaseline));
+            }
+            objective = objective.min(self.sign * baseline.objective);
+        }
+        let evidence = Evidence {
+            objective_error: Some(optimum.error),
+            stationarity: optimum.standing.residual,
+            hamiltonian_drift: (!self.depends_on_time).then_some(drift),
+            steps: optimum.grid.steps(),
+            stop: if optimum.is_flat { Stop::Flat } else { Stop::Converged },
+            ..optimum.effort.clone()
+        };
+        Ok(self.assemble(Method::Sweep, self.sign * objective, (path, arcs), baseline, evidence))
+    }
+
+    /// Makes a solution of a path whose costates are those of the minimised J.
+    fn assemble(
+        &self,
+        method: Method,
+        objective: f64,
+        (mut path, arcs): (Path, Vec<ControlArc>),
+        baseline: Option<Baseline>,
+        evidence: Evidence,
+    ) -> Solution {
+        path.costates
+            .iter_mut()
+            .flatten()
+            .for_each(|costate| *costate = self.sign * *costate + 0.0);
+        Solution { method, objective, path, baseline, arcs, evidence }
+    }
+
+    fn baseline(
+        &self,
+        inputs: &Inputs,
+        points: Option<usize>,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Baseline>, Failure> {
+        let (resolution, interrupt) = (trace::RESOLUTION, interrupt.clone());
+        match self
+            .simulator
+            .run(inputs, &SimulateOptions { resolution, points, interrupt, ..<_>::default() })
+        {
+            Ok(run) => Ok(run
+                .objective
+                .filter(|j| j.is_finite())
+                .map(|objective| Baseline { objective, path: run.path })),
+            Err(Failure::NoAnswer(_)) => Ok(None),
+            Err(failure) => Err(failure),
+        }
+    }
+
+    fn explain(&self, setback: Setback) -> Failure {
+        let cause = match setback {
+            Setback::Interrupted => return Failure::Interrupted,
+            Setback::BlowUp(time) => {
+                format!("the states or the cost blow up, or have no value, at t = {}", short(time))
+            }
+            Setback::TooManySteps(most) => {
+                format!("the model is stiff, and needs more than the limit of {most} steps")
+            }
+            Setback::NoGradient => {
+                "the Hamiltonian has no derivative somewhere on the path".to_owned()
+            }
+            Setback::Unbounded(control) => {
+                format!("J improves without limit as `{}` grows", self.controls[control])
+            }
+            Setback::Stalled(gap) => {
+                format!("J stopped improving while it could still be off by {gap:.0e} of itself")
+            }
+            Setback::Inaccurate(error) => {
+                format!("finer grids left a relative error of {error:.0e} in J")
+            }
+            Setback::Spent => "it reached its limit of work".to_owned(),
+            Setback::AboveBaseline => "its best control is worse than none".to_owned(),
+        };
+        Failure::NoAnswer(Diagnostic::error(format!("the sweep did not converge: {cause}")))
+    }
+}
+
+/// Why the sweeps from one guess led to no optimum.
+#[derive(Clone, Copy, Debug)]
+enum Setback {
+    Interrupted,
+    BlowUp(f64),
+    TooManySteps(usize),
+    NoGradient,
+    Unbounded(usize),
+    Stalled(f64),
+    Inaccurate(f64),
+    Spent,
+    AboveBaseline,
+}
+
+/// The work on one problem.
+struct Search<'a> {
+    passes: Passes<'a>,
+    interrupt: &'a Interrupt,
+    sign: f64,
+    depends_on_time: bool,
+    sweeps: usize,
+    grids: usize,
+}
+
+impl Search<'_> {
+    fn count_sweep(&mut self) -> Result<(), Setback> {
+        self.sweeps += 1;
+        let most =
+            (20_000_000_000 / self.passes.kernels.forward.operations().max(1)).min(8_000_000);
+        if self.passes.work > most {
+            return Err(Setback::Spent);
+        }
+        self.interrupt.check().map_err(|_| Setback::Interrupted)
+    }
+
+    /// Starts from another problem's optimum, stretched over this one's horizon.
+    fn resume(&mut self, near: &Optimum, tolerance: f64) -> Result<Optimum, Setback> {
+        let (inputs, count, mut grid) =
+            (self.passes.inputs, self.passes.kernels.controls, near.grid.clone());
+        let (start, last) = (grid.times[0], grid.steps());
+        let stretch = (inputs.end - inputs.start) / (grid.times[last] - start);
+        grid.times.iter_mut().for_each(|time| *time = inputs.start + stretch * (*time - start));
+        grid.times[last] = inputs.end;
+        for (place, value) in grid.controls.iter_mut().enumerate() {
+            *value = self.passes.bounds.clamp(place % count, *value);
+        }
+        let mut optimum = self.refine(grid, tolerance)?;
+        optimum.effort =
+            Evidence { iterations: self.sweeps, grids: self.grids, starts: 1, ..<_>::default() };
+        Ok(optimum)
+    }
+}

@@ -1,0 +1,144 @@
+//! Several first guesses, since a sweep finds only the optimum that it starts near.
+
+use super::descent::Goal;
+use super::grid::Grid;
+use super::mesh::follow;
+use super::{Optimum, Search, Setback};
+use crate::path::evenly;
+
+/// The fewest steps of a grid.
+const COARSEST: usize = 24;
+/// How well a rival optimum's J is found, and so how far two must differ to be told apart.
+const RIVAL_TOLERANCE: f64 = 1e-4;
+
+/// A control's level between its low value, 0, and its high value, 1, from its index and the share
+/// of the horizon that has passed.
+type Pattern = Box<dyn Fn(usize, f64) -> f64>;
+
+impl Search<'_> {
+    /// The best of the optima that the baseline and some other guesses lead to.
+    pub(super) fn best(&mut self, tolerance: f64) -> Result<Optimum, Setback> {
+        let (inputs, most) = (self.passes.inputs, self.most_steps());
+        let first = self.guess(most, |control, _| inputs.baseline[control]);
+        let coarse_steps = first.as_ref().map_or(most, |grid| 8 * grid.steps());
+        let mut best = first.and_then(|grid| self.refine(grid, tolerance));
+        if matches!(best, Err(Setback::Interrupted | Setback::TooManySteps(_) | Setback::Spent)) {
+            return best;
+        }
+        let (mut others, mut starts): (Vec<Optimum>, _) = (Vec::new(), 1);
+        let (sweeps, grids) = (self.sweeps, self.grids);
+        for pattern in self.patterns() {
+            starts += 1;
+            let known: Vec<&Optimum> = best.iter().chain(&others).collect();
+            let rival = match self.rival(&pattern, &known, coarse_steps) {
+                Err(Setback::Interrupted) => return Err(Setback::Interrupted),
+                Err(Setback::Spent) => break,
+                Err(_) | Ok(None) => continue,
+                Ok(Some(rival)) => rival,
+            };
+            if best.as_ref().is_ok_and(|best| best.objective < rival.objective) {
+                others.push(rival);
+            } else {
+                let better = self.refine(rival.grid, tolerance)?;
+                others.extend(std::mem::replace(&mut best, Ok(better)));
+            }
+        }
+        let mut best = best?;
+        others.sort_by(|a, b| a.objective.total_cmp(&b.objective));
+        best.effort.other_optima = others.iter().map(Optimum::objective).collect();
+        let is_first = others.is_empty();
+        (best.effort.iterations, best.effort.grids) =
+            if is_first { (sweeps, grids) } else { (self.sweeps, self.grids) };
+        best.effort.starts = starts;
+        Ok(best)
+    }
+
+    fn patterns(&self) -> Vec<Pattern> {
+        let mut patterns: Vec<Pattern> = vec![
+            Box::new(|_, _| 1.0),
+            Box::new(|_, _| 0.5),
+            Box::new(|_, share| 1.0 - share),
+            Box::new(|_, share| share),
+        ];
+        let (bounds, baseline) = (&self.passes.bounds, &self.passes.inputs.baseline);
+        if baseline.iter().zip(&bounds.lower).any(|(rest, lower)| rest > lower) {
+            patterns.push(Box::new(|_, _| 0.0));
+        }
+        if !self.passes.kernels.couplings.is_empty() {
+            for chosen in 0..baseline.len().min(4) {
+                patterns.push(Box::new(move |control, _| f64::from(control == chosen)));
+            }
+        }
+        patterns
+    }
+
+    /// A coarse grid for the controls given by their index and the share of the horizon.
+    fn guess(&mut self, most: usize, level: impl Fn(usize, f64) -> f64) -> Result<Grid, Setback> {
+        let (inputs, bounds) = (self.passes.inputs, &self.passes.bounds);
+        let steps = if self.depends_on_time { 4 * COARSEST } else { COARSEST };
+        let times = evenly(inputs.start, inputs.end, steps + 1).collect();
+        let even = Grid::new(times, bounds.lower.len(), |time, controls| {
+            let share = (time - inputs.start) / (inputs.end - inputs.start);
+            for (control, value) in controls.iter_mut().enumerate() {
+                *value = bounds.clamp(control, level(control, share));
+            }
+        });
+        let times = follow(&mut self.passes, &even, most)?;
+        Ok(even.moved_to(times, &self.passes.bounds))
+    }
+
+    /// The optimum that a pattern leads to, unless it is among the `known`.
+    fn rival(
+        &mut self,
+        pattern: &Pattern,
+        known: &[&Optimum],
+        most: usize,
+    ) -> Result<Option<Optimum>, Setback> {
+        // A bound that is missing, or so wide that the model turns stiff, gives way to the size of
+        // the controls already found.
+        let bounds = self.passes.bounds.clone();
+        let count = bounds.lower.len();
+        let sizes = known.first().map_or(vec![1.0; count], |optimum| optimum.grid.sizes(count));
+        let mut guess_within = |wide: bool| {
+            self.guess(most, |control, share| {
+                let [low, high] = [(bounds.lower[control], -2.0), (bounds.upper[control], 2.0)]
+                    .map(|(bound, times)| {
+                        let near = bounds.clamp(
+                            control,
+                            times * if sizes[control] > 0.0 { sizes[control] } else { 0.5 },
+                        );
+                        if wide && bound.is_finite() { bound } else { near }
+                    });
+                low + pattern(control, share) * (high - low)
+            })
+        };
+        let mut grid = guess_within(true).or_else(|_| guess_within(false))?;
+        for gap in [1e-3, 1e-5] {
+            self.settle(&mut grid, Goal { gap, residual: f64::INFINITY })?;
+            if known.iter().any(|optimum| self.distance(&grid, &optimum.grid) < 0.03) {
+                return Ok(None);
+            }
+        }
+        let rival = self.refine(grid, RIVAL_TOLERANCE)?;
+        let margin = RIVAL_TOLERANCE * rival.standing.scale;
+        let is_new =
+            known.iter().all(|optimum| (optimum.objective - rival.objective).abs() > margin);
+        Ok(is_new.then_some(rival))
+    }
+
+    /// The mean difference over time between two grids' controls, as a share of the control's size,
+    /// for the control in which they differ most.
+    fn distance(&self, grid: &Grid, other: &Grid) -> f64 {
+        let count = self.passes.kernels.controls;
+        let other = other.moved_to(grid.times.clone(), &self.passes.bounds);
+        let (sizes, horizon) = (other.sizes(count), grid.times[grid.steps()] - grid.times[0]);
+        let apart = |control: usize| {
+            let gap = |place: usize| (grid.controls[place] - other.controls[place]).abs();
+            let area: f64 = (0..grid.points())
+                .map(|point| grid.weight_of(point) * gap(point * count + control))
+                .sum();
+            area / (horizon * sizes[control])
+        };
+        (0..count).map(apart).fold(0.0, f64::max)
+    }
+}
