@@ -209,7 +209,8 @@ impl Search<'_> {
         let opens = |sum: &Expr| {
             let moves =
                 |leaf: Symbol| rates.iter().any(|(x, _)| **x == leaf) || controls.contains(&leaf);
-            !sum.terms()[0].is_one() && model.definitions.leaves(sum).any(moves)
+            let is_complement = matches!(sum.terms(), [first, _] if first.is_one());
+            !is_complement && model.definitions.leaves(sum).any(moves)
         };
         distribute(&expose(&derivative, &controls, &model.definitions), &opens, MOST_TERMS)
     }

@@ -9,7 +9,7 @@ use super::Page;
 use crate::{Document, Math, Text, math, text};
 
 /// A joint solution longer than this says less than the formulas that it comes from.
-const LONGEST_JOINT: usize = 90;
+const LONGEST_JOINT: usize = 50;
 
 impl Page<'_> {
     pub(super) fn controls(&self, document: &mut Document) {
