@@ -1,6 +1,8 @@
 //! Compiled closures, integrators and optimal control solvers for Costate.
 
+mod agreement;
 mod closure;
+mod direct;
 mod failure;
 mod inputs;
 mod observer;
@@ -11,12 +13,16 @@ mod solution;
 mod solve;
 mod sweep;
 
+pub use agreement::Agreement;
 pub use closure::{Backend, Closure, Evaluator};
 pub use failure::{Failure, Interrupt};
 pub use inputs::{Inputs, Variation};
 pub use observer::Observer;
 pub use path::Path;
 pub use simulate::{Scheme, SimulateOptions, Simulation, Simulator};
-pub use solution::{Baseline, ControlArc, Evidence, Method, Regime, Solution, Stop};
+pub use solution::{
+    Baseline, ConstraintActivity, ControlArc, Evidence, Method, Regime, SingularCheck, Solution,
+    Stop,
+};
 pub use solve::{SolveOptions, Solver};
 pub use sweep::{Optimum, Relaxation, Sweep, TextbookOptions};

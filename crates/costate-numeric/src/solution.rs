@@ -1,6 +1,6 @@
 //! An optimal control, and the evidence that it is one.
 
-use crate::Path;
+use crate::{Agreement, Failure, Inputs, Interrupt, Path, SimulateOptions, Simulator};
 
 /// A solved optimal control problem. A solver that does not converge gives a
 /// [`Failure`](crate::Failure) instead.
@@ -17,6 +17,11 @@ pub struct Solution {
     pub baseline: Option<Baseline>,
     /// When each control is at a bound or between them, by control and then by time.
     pub arcs: Vec<ControlArc>,
+    /// For each of the model's final conditions, the ν in λ(end) = ∂(terminal)/∂x + ν. Raising the
+    /// target by a little δ changes J by −ν δ.
+    pub final_multipliers: Vec<f64>,
+    /// What each of the model's path constraints does to the solution.
+    pub constraints: Vec<ConstraintActivity>,
     /// How well the optimality conditions hold.
     pub evidence: Evidence,
 }
@@ -48,6 +53,33 @@ pub struct Baseline {
     pub objective: f64,
     /// The states and controls.
     pub path: Path,
+    /// Whether it meets the path constraints and the final conditions.
+    pub feasible: bool,
+}
+
+impl Baseline {
+    /// The model under its baseline controls, taken to be feasible. `None` if it blows up.
+    pub(crate) fn of(
+        simulator: &Simulator,
+        inputs: &Inputs,
+        points: Option<usize>,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Self>, Failure> {
+        let options = SimulateOptions {
+            resolution: 1e-4,
+            points,
+            interrupt: interrupt.clone(),
+            ..<_>::default()
+        };
+        match simulator.run(inputs, &options) {
+            Ok(run) => {
+                let objective = run.objective.filter(|objective| objective.is_finite());
+                Ok(objective.map(|objective| Self { objective, path: run.path, feasible: true }))
+            }
+            Err(Failure::NoAnswer(_)) => Ok(None),
+            Err(failure) => Err(failure),
+        }
+    }
 }
 
 /// A stretch of time in which a control keeps to one regime.
@@ -76,6 +108,19 @@ pub enum Regime {
     Upper,
     /// Between its bounds, although it enters H linearly.
     Singular,
+    /// Between its bounds, although it enters H linearly, to keep the path constraint with this
+    /// index active.
+    Constrained(usize),
+}
+
+/// What a path constraint does to a solution.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ConstraintActivity {
+    /// The stretches of time in which it holds with equality.
+    pub active: Vec<(f64, f64)>,
+    /// The integral of its multiplier: how much J improves for each unit by which it is eased.
+    pub price: f64,
 }
 
 /// How well the optimality conditions hold, and the work that it took.
@@ -89,10 +134,23 @@ pub struct Evidence {
     pub stationarity: f64,
     /// How far H varies, as a share of the size of its terms, where it should be constant.
     pub hamiltonian_drift: Option<f64>,
-    /// The largest miss of a final condition, where there is one.
+    /// How far H at a free final time is from what transversality asks, likewise.
+    pub free_time_residual: Option<f64>,
+    /// The largest miss of a final condition, where there is one, as a share of its target or, if
+    /// that is 0, of its state's size.
     pub final_residual: Option<f64>,
-    /// The largest breach of a path constraint, where there is one.
+    /// The largest breach of a path constraint, where there is one, as a share of its terms' size.
     pub constraint_residual: Option<f64>,
+    /// J from integrating the model again under the returned controls, by another method.
+    pub replayed_objective: Option<f64>,
+    /// Whether convexity proves that no other control does better.
+    pub global: bool,
+    /// How the singular arcs compare with what is derived for them.
+    pub singular: Vec<SingularCheck>,
+    /// Why the sweep gave way to the direct method, if it was tried.
+    pub sweep_setback: Option<String>,
+    /// How far a second solution agrees, if one was asked for.
+    pub agreement: Option<Agreement>,
     /// The sweeps, or the interior-point iterations, that led to this answer.
     pub iterations: usize,
     /// The steps of the last grid.
@@ -107,6 +165,18 @@ pub struct Evidence {
     pub stop: Stop,
 }
 
+/// A control's singular arcs, held against the formulas that Pontryagin's principle gives.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SingularCheck {
+    /// The control, as an index into the model's.
+    pub control: usize,
+    /// Its mean distance from the derived singular control, as a share of its size.
+    pub deviation: f64,
+    /// Whether the generalised Legendre–Clebsch condition holds along the arcs.
+    pub legendre_clebsch: bool,
+}
+
 /// Why an iteration that gave an answer ended.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -118,4 +188,10 @@ pub enum Stop {
     Flat,
     /// The textbook's relative test passed. It says nothing of the grid's error.
     RelativeTest,
+    /// J is close to its tolerance, but no exact arcs were found for the controls that enter
+    /// linearly. They are steps.
+    Steps,
+    /// Each interval met its tolerance, but the model magnifies errors so much that integrating it
+    /// from the start under the returned controls strays from the path.
+    Sensitive,
 }

@@ -23,9 +23,10 @@ use self::grid::Grid;
 use self::kernels::{Hamiltonian, Kernels};
 use self::passes::Passes;
 use crate::simulate::{check_points, short};
+use crate::solve::objective_of;
 use crate::{
-    Baseline, ControlArc, Evidence, Failure, Inputs, Interrupt, Method, Path, SimulateOptions,
-    Simulator, Solution, SolveOptions, Stop,
+    Baseline, ControlArc, Evidence, Failure, Inputs, Interrupt, Method, Path, Simulator, Solution,
+    SolveOptions, Stop,
 };
 
 /// A model's optimality system, compiled once to be solved for any [`Inputs`].
@@ -70,10 +71,7 @@ impl Sweep {
     /// # Errors
     /// If the problem is not of the kind that a sweep solves. The message names its kind.
     pub fn new(model: &Model) -> Result<Self, Diagnostic> {
-        let Some(objective) = &model.objective else {
-            let hint = "add a section `[objective]` with a line such as `minimize = \"I + u^2\"`";
-            return Err(Diagnostic::error("the model has no objective to optimise").hint(hint));
-        };
+        let objective = objective_of(model)?;
         let refuse = |span, kind: &str| {
             Err(model.error_at(span, format!("the sweep does not solve problems with {kind}")))
         };
@@ -81,11 +79,6 @@ impl Sweep {
             (Some(End::Free { .. }), ..) => return refuse(model.time.span, "a free final time"),
             (_, Some(condition), _) => return refuse(condition.span, "a required final state"),
             (.., Some(constraint)) => return refuse(constraint.span, "a path constraint"),
-            _ if model.controls.is_empty() => {
-                let hint =
-                    "add a section `[controls]` with a line such as `u = { min = 0, max = 1 }`";
-                return Err(Diagnostic::error("the model has no control to choose").hint(hint));
-            }
             _ => {}
         }
         let hamiltonian = Hamiltonian::new(model, objective);
@@ -124,9 +117,7 @@ impl Sweep {
         options: &SolveOptions,
         near: Option<&Optimum>,
     ) -> Result<Optimum, Failure> {
-        if !(1e-10..=1e-2).contains(&options.tolerance) {
-            return Err(Diagnostic::error("the tolerance must be between 1e-10 and 0.01").into());
-        }
+        options.check_tolerance()?;
         let search = || Search {
             passes: Passes::new(&self.kernels, inputs),
             interrupt: &options.interrupt,
@@ -154,7 +145,7 @@ impl Sweep {
         let mut passes = Passes::new(&self.kernels, inputs);
         passes.both(&optimum.grid);
         let (path, arcs, drift) = trace::trace(&passes, &optimum.grid, options.points);
-        let baseline = self.baseline(inputs, options.points, &options.interrupt)?;
+        let baseline = Baseline::of(&self.simulator, inputs, options.points, &options.interrupt)?;
         let mut objective = optimum.objective;
         let allowed = |(control, &rest): (usize, &f64)| passes.bounds.clamp(control, rest) == rest;
         if let Some(baseline) =
@@ -191,26 +182,16 @@ impl Sweep {
             .iter_mut()
             .flatten()
             .for_each(|costate| *costate = self.sign * *costate + 0.0);
-        Solution { method, objective, path, baseline, arcs, evidence }
-    }
-
-    fn baseline(
-        &self,
-        inputs: &Inputs,
-        points: Option<usize>,
-        interrupt: &Interrupt,
-    ) -> Result<Option<Baseline>, Failure> {
-        let (resolution, interrupt) = (trace::RESOLUTION, interrupt.clone());
-        match self
-            .simulator
-            .run(inputs, &SimulateOptions { resolution, points, interrupt, ..<_>::default() })
-        {
-            Ok(run) => Ok(run
-                .objective
-                .filter(|j| j.is_finite())
-                .map(|objective| Baseline { objective, path: run.path })),
-            Err(Failure::NoAnswer(_)) => Ok(None),
-            Err(failure) => Err(failure),
+        let (final_multipliers, constraints) = (Vec::new(), Vec::new());
+        Solution {
+            method,
+            objective,
+            path,
+            baseline,
+            arcs,
+            final_multipliers,
+            constraints,
+            evidence,
         }
     }
 

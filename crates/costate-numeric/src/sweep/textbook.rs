@@ -114,7 +114,7 @@ impl Sweep {
                 return Ok(book.solution(
                     self,
                     sweep,
-                    self.baseline(inputs, None, &options.interrupt)?,
+                    crate::Baseline::of(&self.simulator, inputs, None, &options.interrupt)?,
                 ));
             }
             let repeats =

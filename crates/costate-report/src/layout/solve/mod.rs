@@ -1,9 +1,10 @@
 //! The results of `costate solve`.
 
+mod conditions;
 mod evidence;
 
-use costate_model::{Model, Sense};
-use costate_numeric::{ControlArc, Method, Regime, Solution};
+use costate_model::{End, Model, Sense};
+use costate_numeric::{ControlArc, Regime, Solution};
 
 use super::model::{Extent, time_label};
 use super::path::{self, brief, last};
@@ -30,8 +31,9 @@ pub fn document(model: &Model, solution: &Solution, extent: Extent) -> Document 
         document.sketch(panel);
     }
     document.figure(figure(model, solution, extent));
+    conditions::add(&mut document, model, solution);
     document.heading(text!("Evidence"));
-    evidence::add(&mut document, solution);
+    evidence::add(&mut document, model, solution);
     document
 }
 
@@ -41,7 +43,10 @@ fn objective(document: &mut Document, model: &Model, solution: &Solution) {
     let head = if maximises { text!("$J$, maximised") } else { text!("$J$, minimised") };
     let mut table = Table::new([Text::default(), head, text!("Change")]).numeric([1, 2]);
     let without = solution.baseline.as_ref().map(|baseline| baseline.objective);
-    let change = without.map(|without| 100.0 * (solution.objective - without) / without.abs());
+    let breaks = solution.baseline.as_ref().is_some_and(|baseline| !baseline.feasible);
+    let change = without
+        .filter(|_| !breaks)
+        .map(|without| 100.0 * (solution.objective - without) / without.abs());
     let change = change.filter(|change| change.is_finite()).map(|change| {
         let size = Math::rounded(change, if (99.9..100.0).contains(&change.abs()) { 6 } else { 3 });
         if change > 0.0 { math!("+{}%", size) } else { math!("{}%", size) }
@@ -51,8 +56,17 @@ fn objective(document: &mut Document, model: &Model, solution: &Solution) {
         value(solution.objective),
         change.map(Text::from).unwrap_or_default(),
     ]);
-    table.row([text!("Without control"), without.map_or(text!("blows up"), value)]);
+    let label = if breaks {
+        text!("Without control, which breaks the conditions")
+    } else {
+        text!("Without control")
+    };
+    table.row([label, without.map_or(text!("blows up"), value)]);
     document.table(table);
+    if matches!(model.time.end, Some(End::Free { .. })) {
+        document
+            .paragraph(text!("The optimal final time is $t_f = {}$.", value(solution.end_time())));
+    }
 }
 
 fn arcs(document: &mut Document, model: &Model, solution: &Solution, extent: Extent) {
@@ -71,7 +85,7 @@ fn arcs(document: &mut Document, model: &Model, solution: &Solution, extent: Ext
             } else {
                 Text::default()
             };
-            table.row([name, brief(arc.from), brief(arc.to), whereabouts(solution, arc)]);
+            table.row([name, brief(arc.from), brief(arc.to), whereabouts(model, solution, arc)]);
         }
         if let [next, rest @ ..] = &arcs[listed..] {
             let more = text!("{} more arcs, which `--all` shows", rest.len() + 1);
@@ -81,7 +95,7 @@ fn arcs(document: &mut Document, model: &Model, solution: &Solution, extent: Ext
     extent.note_the_rest(document.table(table), model.controls.len());
 }
 
-fn whereabouts(solution: &Solution, arc: &ControlArc) -> Text {
+fn whereabouts(model: &Model, solution: &Solution, arc: &ControlArc) -> Text {
     let (path, series) = (&solution.path, &solution.path.controls[arc.control]);
     let middle = path.at(series, 0.5 * (arc.from + arc.to));
     let within =
@@ -92,7 +106,13 @@ fn whereabouts(solution: &Solution, arc: &ControlArc) -> Text {
     match arc.regime {
         Regime::Lower => text!("at its lower bound, {}", level(low)),
         Regime::Upper => text!("at its upper bound, {}", level(high)),
-        Regime::Singular => text!("on a singular arc"),
+        Regime::Singular if high - low <= 1e-3 * middle.abs() => {
+            text!("on a singular arc, at {}", level(middle))
+        }
+        Regime::Singular => text!("on a singular arc, between {} and {}", level(low), level(high)),
+        Regime::Constrained(constraint) => {
+            text!("keeping {} at its limit", Text::code(&model.constraints[constraint].name))
+        }
         _ => text!("between its bounds"),
     }
 }
@@ -162,6 +182,7 @@ pub fn json(model: &Model, solution: &Solution) -> Value {
             Regime::Lower => "lower",
             Regime::Upper => "upper",
             Regime::Singular => "singular",
+            Regime::Constrained(_) => "constrained",
             _ => "interior",
         };
         let control = model.controls[arc.control].symbol.name();
@@ -169,11 +190,13 @@ pub fn json(model: &Model, solution: &Solution) -> Value {
     };
     let mut keys = json!({
         "converged": true,
-        "method": if solution.method == Method::Direct { "direct" } else { "sweep" },
+        "method": evidence::method_name(solution.method),
         "objective": solution.objective,
         "baseline_objective": solution.baseline.as_ref().map(|baseline| baseline.objective),
         "end_time": solution.end_time(),
-        "evidence": evidence::json(&solution.evidence),
+        "evidence": evidence::json(model, &solution.evidence),
+        "final": conditions::final_json(model, solution),
+        "constraints": conditions::constraints_json(model, solution),
         "arcs": solution.arcs.iter().map(arc).collect::<Value>(),
     });
     keys.as_object_mut()

@@ -1,7 +1,9 @@
 //! `costate solve`.
 
-use costate_model::Model;
-use costate_numeric::{Inputs, Relaxation, Solution, SolveOptions, Solver, Sweep, TextbookOptions};
+use costate_model::{Diagnostic, Model};
+use costate_numeric::{
+    Inputs, Method, Relaxation, Solution, SolveOptions, Solver, Sweep, TextbookOptions,
+};
 use costate_report::layout::{path, solve};
 
 use super::simulate::PathFlags;
@@ -11,6 +13,14 @@ use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PlotFlags};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  costate solve specs/zika.toml --plot zika.png -o zika.csv")]
 pub struct Command {
+    /// The method; auto takes the sweep, or the direct method where that does not apply or fails
+    #[arg(long, value_enum, ignore_case = true, default_value = "auto")]
+    method: Choice,
+
+    /// Solve again by the other method, and show how far the answers agree
+    #[arg(long)]
+    verify: bool,
+
     /// The relative error allowed in J
     #[arg(long, default_value = "1e-6")]
     tolerance: f64,
@@ -31,11 +41,20 @@ pub struct Command {
     plot: PlotFlags,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Choice {
+    Auto,
+    /// The forward-backward sweep
+    Sweep,
+    /// Collocation and an interior-point solver
+    Direct,
+}
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reproducing a thesis")]
 struct TextbookFlags {
     /// Use the plain sweep of Lenhart and Workman's book
-    #[arg(long, conflicts_with_all = ["tolerance", "points"])]
+    #[arg(long, conflicts_with_all = ["method", "verify", "tolerance", "points"])]
     textbook: bool,
 
     /// Its number of equal steps
@@ -68,6 +87,9 @@ impl Command {
         let (model, extent) = (context.load(&self.model)?, self.path.extent());
         let solution =
             if self.textbook.textbook { self.textbook.solve(&model)? } else { self.solve(&model)? };
+        if let Some(setback) = &solution.evidence.sweep_setback {
+            context.remark(&Diagnostic::note(format!("{setback}; the direct method took over")));
+        }
         context.plot(&self.plot, &self.output, || solve::figure(&model, &solution, extent))?;
         context.emit_with_rows(
             &self.output,
@@ -80,7 +102,17 @@ impl Command {
     fn solve(&self, model: &Model) -> Outcome<Solution> {
         let mut options = SolveOptions::default();
         (options.tolerance, options.points) = (self.tolerance, self.path.points);
-        Ok(Solver::new(model)?.solve(&Inputs::of(model)?, &options)?)
+        options.method = match self.method {
+            Choice::Auto => None,
+            Choice::Sweep => Some(Method::Sweep),
+            Choice::Direct => Some(Method::Direct),
+        };
+        let (solver, inputs) = (Solver::new(model)?, Inputs::of(model)?);
+        Ok(if self.verify {
+            solver.verify(&inputs, &options)?
+        } else {
+            solver.solve(&inputs, &options)?
+        })
     }
 }
 

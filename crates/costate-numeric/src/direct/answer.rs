@@ -1,0 +1,149 @@
+//! A solved trajectory as users see it: a dense path in their sign convention, and its arcs.
+
+use super::mesh::Mode;
+use super::problem::Problem;
+use super::radau;
+use super::refinement::Solved;
+use super::trajectory::{Node, Piece};
+use crate::path::evenly;
+use crate::{ConstraintActivity, ControlArc, Path, Regime};
+
+/// The path has at least so many segments in all, and in each interval.
+const SEGMENTS: (f64, f64) = (1000.0, 6.0);
+
+/// A control within this share of its scale from a bound is shown at the bound.
+const AT_BOUND: f64 = 1e-4;
+
+/// An arc of a free control that is shorter than this share of the horizon, and than two
+/// intervals, is only its polynomial's ripple at a corner.
+const RIPPLE: f64 = 1e-3;
+
+/// A point of the dense path, and the interval that it is from.
+pub(super) struct Sample<'s> {
+    piece: &'s Piece,
+    node: Node,
+}
+
+/// The solution at evenly spaced times in each interval. Where a control may jump, both sides.
+pub(super) fn samples<'s>(problem: &Problem, solved: &'s Solved) -> Vec<Sample<'s>> {
+    let Solved { path, scales, .. } = solved;
+    let mut samples: Vec<Sample> = Vec::new();
+    for (k, piece) in path.pieces.iter().enumerate() {
+        let segments =
+            (SEGMENTS.0 * piece.length() / path.duration()).ceil().max(SEGMENTS.1) as usize;
+        let continues = samples.last().is_some_and(|last| last.piece.phase == piece.phase)
+            && !path.mesh.has_steps();
+        let (first, after) = (piece.at(problem, 0.0).costates, path.costates_after(problem, k));
+        let jumps = piece.has_costate_jumps(problem, scales);
+        for share in evenly(0.0, 1.0, segments + 1).skip(usize::from(continues)) {
+            let mut node =
+                if share == 1.0 { piece.last().clone() } else { piece.at(problem, share) };
+            for (state, costate) in node.costates.iter_mut().enumerate() {
+                *costate = match jumps {
+                    true => first[state] + share * (after[state] - first[state]),
+                    false => {
+                        *costate
+                            + radau::closing(share) * (after[state] - piece.last().costates[state])
+                    }
+                };
+            }
+            for (control, value) in node.point.controls.iter_mut().enumerate() {
+                let (lower, upper) = problem.bounds(control);
+                let near =
+                    |bound: &f64| (*value - bound).abs() <= AT_BOUND * scales.controls[control];
+                *value = [lower, upper].into_iter().find(near).unwrap_or(*value);
+            }
+            samples.push(Sample { piece, node });
+        }
+    }
+    samples
+}
+
+pub(super) fn path(problem: &Problem, samples: &[Sample]) -> Path {
+    let controls = problem.model.controls.len();
+    let mut path = Path::empty(problem.states, controls, problem.states);
+    for Sample { node, .. } in samples {
+        let costates: Vec<f64> =
+            node.costates.iter().map(|costate| problem.sign * costate + 0.0).collect();
+        path.push(
+            node.point.time,
+            &[&node.point.states[..], &node.point.controls[..controls], &costates].concat(),
+        );
+    }
+    path
+}
+
+/// The runs of samples on which `label` is the same, each with the times at which it starts and ends.
+fn stretches<L: PartialEq>(
+    samples: &[Sample],
+    mut label: impl FnMut(&Sample) -> L,
+) -> Vec<(L, f64, f64)> {
+    let mut stretches: Vec<(L, f64, f64)> = Vec::new();
+    for sample in samples {
+        let (label, time) = (label(sample), sample.node.point.time);
+        match stretches.last_mut() {
+            Some(last) if last.0 == label => last.2 = time,
+            Some(last) => {
+                let between = (last.2 + time) / 2.0;
+                last.2 = between;
+                stretches.push((label, between, time));
+            }
+            None => stretches.push((label, time, time)),
+        }
+    }
+    stretches
+}
+
+pub(super) fn arcs(problem: &Problem, solved: &Solved, samples: &[Sample]) -> Vec<ControlArc> {
+    let of_control = |control: usize| {
+        let (lower, upper) = problem.bounds(control);
+        let regime = |sample: &Sample| match (
+            solved.path.modes(sample.piece)[control],
+            sample.node.point.controls[control],
+        ) {
+            (Mode::Singular, _) => Regime::Singular,
+            (Mode::Boundary(constraint), _) if constraint < problem.model.constraints.len() => {
+                Regime::Constrained(constraint)
+            }
+            (_, value) if value <= lower => Regime::Lower,
+            (_, value) if value >= upper => Regime::Upper,
+            _ => Regime::Interior,
+        };
+        let is_ripple = |from: f64, to: f64| {
+            let first = solved.path.pieces.partition_point(|piece| piece.to() <= from);
+            let near: f64 = solved.path.pieces.iter().skip(first).take(2).map(Piece::length).sum();
+            !problem.is_linear(control) && to - from < near.min(RIPPLE * solved.path.duration())
+        };
+        let mut arcs: Vec<ControlArc> = Vec::new();
+        for (regime, from, to) in stretches(samples, regime) {
+            match arcs.last_mut() {
+                Some(last) if last.regime == regime || is_ripple(from, to) => last.to = to,
+                _ => arcs.push(ControlArc { control, regime, from, to }),
+            }
+        }
+        arcs
+    };
+    (0..problem.model.controls.len()).flat_map(of_control).collect()
+}
+
+pub(super) fn activities(
+    problem: &Problem,
+    solved: &Solved,
+    samples: &[Sample],
+) -> Vec<ConstraintActivity> {
+    let of_constraint = |k: usize| {
+        let mut probe = problem.probe();
+        let margin = 1e-5 * solved.scales.constraints[k];
+        let is_active =
+            |sample: &Sample| probe.values(&sample.node.point)[problem.states + 1 + k] >= -margin;
+        let active = stretches(samples, is_active).into_iter().filter(|(active, ..)| *active);
+        let mass =
+            |piece: &Piece| piece.weighted().map(|(w, node)| w * node.multipliers[k]).sum::<f64>();
+        let pressed = solved.path.pieces.iter().filter(|piece| piece.is_pressed(k, &solved.scales));
+        ConstraintActivity {
+            active: active.map(|(_, from, to)| (from, to)).collect(),
+            price: pressed.map(mass).sum::<f64>().max(0.0),
+        }
+    };
+    (0..problem.model.constraints.len()).map(of_constraint).collect()
+}

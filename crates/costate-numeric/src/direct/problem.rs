@@ -1,0 +1,194 @@
+//! An optimal control problem in numbers, always as a minimisation.
+
+use std::sync::Arc;
+
+use costate_algebra::{Expr, Symbol};
+use costate_model::{Model, Objective, Relation, Sense};
+
+use super::functions::Functions;
+use super::kernel::{Kernel, KernelEvaluator, Order};
+use crate::Inputs;
+
+pub(super) struct Problem<'m> {
+    pub model: &'m Model,
+    pub inputs: &'m Inputs,
+    pub states: usize,
+    /// The model's controls and the corners.
+    pub controls: usize,
+    /// 1, or −1 if the user's J is the negative of ours.
+    pub sign: f64,
+    pub functions: Functions,
+    /// From (x, u, t, h) to h f, h L and the path constraints.
+    pub running: Arc<Kernel>,
+    /// From (x, t) to the cost at the end and the final conditions' misses.
+    pub terminal: Arc<Kernel>,
+}
+
+impl<'m> Problem<'m> {
+    pub fn new(model: &'m Model, objective: &Objective, inputs: &'m Inputs) -> Self {
+        let functions = Functions::new(model, objective, inputs);
+        let (states, controls) =
+            (model.state_symbols(), [model.control_symbols(), functions.corners.clone()].concat());
+        let (time, step) = (model.time.symbol.clone(), Symbol::new("step length"));
+
+        let integrands = functions.rates.iter().chain([&functions.running]);
+        let stepped = integrands.map(|integrand| Expr::from(&step) * integrand);
+        let outputs: Vec<Expr> = stepped.chain(functions.constraints.iter().cloned()).collect();
+        let running =
+            Kernel::new(&outputs, &[&states, &controls, &[time.clone(), step][..]].concat());
+
+        let outputs = [std::slice::from_ref(&functions.terminal), &functions.misses].concat();
+        let terminal = Kernel::new(&outputs, &[&states, &[time][..]].concat());
+        Self {
+            model,
+            inputs,
+            states: states.len(),
+            controls: controls.len(),
+            sign: if objective.sense == Sense::Maximize { -1.0 } else { 1.0 },
+            functions,
+            running: Arc::new(running),
+            terminal: Arc::new(terminal),
+        }
+    }
+
+    pub fn constraints(&self) -> usize {
+        self.functions.constraints.len()
+    }
+
+    /// Whether there is anything to meet but the equations and the controls' bounds.
+    pub fn has_conditions(&self) -> bool {
+        self.model.constraints.len() + self.functions.misses.len() > 0
+    }
+
+    pub fn bounds(&self, control: usize) -> (f64, f64) {
+        let given = self.inputs.lower.get(control).zip(self.inputs.upper.get(control));
+        given.map_or((f64::NEG_INFINITY, f64::INFINITY), |(lower, upper)| (*lower, *upper))
+    }
+
+    pub fn clamp(&self, control: usize, value: f64) -> f64 {
+        let (lower, upper) = self.bounds(control);
+        value.max(lower).min(upper)
+    }
+
+    /// The earliest and the latest final time.
+    pub fn end_bounds(&self) -> (f64, f64) {
+        let Inputs { start, end, end_range, .. } = *self.inputs;
+        end_range.map_or((end, end), |(low, high)| (low.max(start + 1e-9 * (end - start)), high))
+    }
+
+    /// What a final condition allows of its miss.
+    pub fn miss_bounds(&self, condition: usize) -> (f64, f64) {
+        match self.model.final_conditions[condition].relation {
+            Relation::Equal => (0.0, 0.0),
+            Relation::AtMost => (f64::NEG_INFINITY, 0.0),
+            Relation::AtLeast => (0.0, f64::INFINITY),
+        }
+    }
+
+    /// Whether a control is the model's own, can move, and enters everything linearly.
+    pub fn is_linear(&self, control: usize) -> bool {
+        let (input, (lower, upper)) = (self.states + control, self.bounds(control));
+        control < self.model.controls.len()
+            && lower < upper
+            && !self.running.hessian_entries.contains(&(input, input))
+    }
+
+    /// Whether a path constraint holds a control itself.
+    pub fn holds_control(&self, constraint: usize, control: usize) -> bool {
+        self.running.depends(self.states + 1 + constraint, self.states + control)
+    }
+
+    pub fn is_on_states_alone(&self, constraint: usize) -> bool {
+        !(0..self.controls).any(|control| self.holds_control(constraint, control))
+    }
+
+    /// Whether a control appears in a path constraint or, if none does, in the constraint's rate.
+    pub fn steers(&self, constraint: usize, control: usize) -> bool {
+        if !self.is_on_states_alone(constraint) {
+            return self.holds_control(constraint, control);
+        }
+        (0..self.states).any(|state| {
+            self.running.depends(self.states + 1 + constraint, state)
+                && self.running.depends(state, self.states + control)
+        })
+    }
+
+    pub fn is_autonomous(&self) -> bool {
+        let time = self.states + self.controls;
+        self.running.jacobian_entries.iter().all(|&(_, input)| input != time)
+    }
+
+    /// The cost at the end, then the misses of the final conditions.
+    pub fn at_end(&self, order: Order, time: f64, states: &[f64]) -> Vec<f64> {
+        self.terminal.evaluator(order).at(&[states, &[time]].concat()).to_vec()
+    }
+
+    pub fn probe(&self) -> Probe<'_> {
+        Probe {
+            values: self.running.evaluator(Order::Values),
+            slopes: self.running.evaluator(Order::Jacobian),
+            bends: self.running.evaluator(Order::Hessian),
+            kernel: &self.running,
+            variables: self.states + self.controls,
+            inputs: Vec::new(),
+        }
+    }
+}
+
+/// A time, with the states and controls at it.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Point {
+    pub time: f64,
+    pub states: Vec<f64>,
+    pub controls: Vec<f64>,
+}
+
+/// Evaluates the running functions at single points.
+pub(super) struct Probe<'p> {
+    values: KernelEvaluator,
+    slopes: KernelEvaluator,
+    bends: KernelEvaluator,
+    kernel: &'p Kernel,
+    variables: usize,
+    inputs: Vec<f64>,
+}
+
+impl Probe<'_> {
+    /// The rates, then the integrand, then the path constraints.
+    pub fn values(&mut self, point: &Point) -> &[f64] {
+        self.load(point);
+        self.values.at(&self.inputs)
+    }
+
+    /// The derivatives of [`Self::values`], as (output, input, value). The inputs are the states,
+    /// then the controls.
+    pub fn slopes(&mut self, point: &Point) -> impl Iterator<Item = (usize, usize, f64)> {
+        self.load(point);
+        let time = self.variables;
+        let slopes = self.kernel.jacobian_entries.iter().zip(self.slopes.at(&self.inputs));
+        slopes.filter(move |((_, input), _)| *input < time).map(|(&(i, j), &slope)| (i, j, slope))
+    }
+
+    /// The second derivative in each control of the sum of [`Self::values`], each times its `weight`.
+    pub fn control_bends(
+        &mut self,
+        point: &Point,
+        weight: impl Fn(usize) -> f64,
+    ) -> impl Iterator<Item = (usize, f64)> {
+        self.load(point);
+        self.inputs.extend((0..self.kernel.outputs).map(weight));
+        let controls = point.states.len()..self.variables;
+        let bends = self.kernel.hessian_entries.iter().zip(self.bends.at(&self.inputs));
+        bends.filter_map(move |(&(a, b), &bend)| {
+            (a == b && controls.contains(&a)).then(|| (a - controls.start, bend))
+        })
+    }
+
+    fn load(&mut self, point: &Point) {
+        self.inputs.clear();
+        self.inputs.extend(point.states.iter().chain(&point.controls));
+        // A point from outside has no corners.
+        self.inputs.resize(self.variables, 0.0);
+        self.inputs.extend([point.time, 1.0]);
+    }
+}

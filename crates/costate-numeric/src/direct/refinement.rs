@@ -1,0 +1,172 @@
+//! Solving on one mesh, and then on finer ones until the errors are small.
+
+use super::errors::{Errors, Tolerances};
+use super::guess;
+use super::interior_point::{self, Settings};
+use super::mesh::Mesh;
+use super::problem::Problem;
+use super::radau::STAGES;
+use super::scales::Scales;
+use super::trajectory::Trajectory;
+use super::transcription::{Goal, Plan};
+use crate::Interrupt;
+
+/// The most unknowns in one program.
+pub(super) const MAX_UNKNOWNS: usize = 60_000;
+
+const MAX_INTERVALS: usize = 2000;
+const MAX_REFINEMENTS: usize = 12;
+const MAX_RESTARTS: usize = 2;
+
+/// The relative error in the states past which a rough solution is not believed.
+const BELIEVABLE: f64 = 0.1;
+
+/// From a first guess, on a coarse mesh.
+const ROUGH: Settings =
+    Settings { warm: false, barrier: 1e-2, tolerance: 1e-5, max_iterations: 200 };
+
+/// From a solution on another mesh, and again if that fails.
+const FINE: [Settings; 2] = [
+    Settings { warm: true, barrier: 1e-6, tolerance: 1e-9, max_iterations: 100 },
+    Settings { warm: false, barrier: 1e-3, tolerance: 1e-9, max_iterations: 300 },
+];
+
+/// The solution of a program, and the work that led to it.
+#[derive(Clone)]
+pub(super) struct Solved {
+    pub path: Trajectory,
+    pub scales: Scales,
+    pub cost: f64,
+    /// Whether it was solved to the full tolerance, and against a scale that fits its cost.
+    pub sharp: bool,
+    pub iterations: usize,
+    pub meshes: usize,
+}
+
+/// A solution on the last mesh.
+pub(super) struct Refined {
+    pub solved: Solved,
+    pub errors: Errors,
+    /// Whether every error is within its tolerance.
+    pub accurate: bool,
+}
+
+impl Refined {
+    /// Whether it is accurate, and no control is left as steps.
+    pub fn is_exact(&self) -> bool {
+        self.accurate && !self.solved.path.mesh.has_steps()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Solver<'a> {
+    pub problem: &'a Problem<'a>,
+    pub goal: Goal,
+    pub floor: &'a Scales,
+    /// The states that cannot turn negative, and are kept from it while the search is rough.
+    pub positive: &'a [bool],
+    pub tolerances: Tolerances,
+    pub interrupt: &'a Interrupt,
+}
+
+impl Solver<'_> {
+    /// Solves roughly, on the mesh of a first guess. If the optimum only exploits that mesh, it
+    /// starts again from a simulation of the controls that were found.
+    pub fn solve_from(&self, guess: &Trajectory) -> Option<Solved> {
+        let roughly = |guess: &Trajectory| {
+            self.solve(
+                &guess.mesh,
+                guess,
+                &self.floor.raised_to(self.problem, guess),
+                ROUGH,
+                self.positive,
+            )
+        };
+        let mut solved = roughly(guess)?;
+        for _ in 0..MAX_RESTARTS {
+            if self.errors(&solved).states() <= BELIEVABLE {
+                break;
+            }
+            let path = &solved.path;
+            let controls = |time: f64| path.at(self.problem, time, time).point.controls;
+            let again = guess::simulate(
+                self.problem,
+                path.last().point.time,
+                3 * path.pieces.len() / 2,
+                &controls,
+            );
+            let Some(better) = again.as_ref().and_then(roughly) else { break };
+            solved = Solved { iterations: solved.iterations + better.iterations, ..better };
+        }
+        Some(solved)
+    }
+
+    /// Solves accurately on `mesh`, from a solution on another.
+    pub fn solve_on(&self, mesh: &Mesh, near: &Solved) -> Option<Solved> {
+        let attempt = |settings: Settings| {
+            let fenced: Vec<bool> =
+                self.positive.iter().map(|positive| *positive && !settings.warm).collect();
+            let tolerance = (0.1 * self.tolerances.cost).clamp(1e-11, settings.tolerance);
+            self.solve(mesh, &near.path, &near.scales, Settings { tolerance, ..settings }, &fenced)
+        };
+        let solved = FINE.into_iter().find_map(attempt)?;
+        Some(Solved {
+            iterations: near.iterations + solved.iterations,
+            meshes: near.meshes + 1,
+            ..solved
+        })
+    }
+
+    fn solve(
+        &self,
+        mesh: &Mesh,
+        guess: &Trajectory,
+        scales: &Scales,
+        settings: Settings,
+        fenced: &[bool],
+    ) -> Option<Solved> {
+        let Self { problem, goal, .. } = *self;
+        let unknowns = STAGES * mesh.intervals() * (problem.states + problem.controls);
+        if unknowns > MAX_UNKNOWNS
+            || mesh.intervals() > MAX_INTERVALS
+            || self.interrupt.check().is_err()
+        {
+            return None;
+        }
+        let (program, layout) = Plan { problem, goal, mesh, guess, scales, fenced }.transcribe();
+        let outcome = interior_point::minimize(program, settings, self.interrupt);
+        let path = outcome.solved.then(|| layout.read(problem, mesh, &outcome))?;
+        let (assumed, scales, cost) =
+            (scales.cost, self.floor.raised_to(problem, &path), path.cost(problem));
+        let sharp = settings.tolerance < ROUGH.tolerance && assumed < 10.0 * scales.cost;
+        cost.is_finite().then_some(Solved {
+            path,
+            scales,
+            cost,
+            sharp,
+            iterations: outcome.iterations,
+            meshes: 1,
+        })
+    }
+
+    pub fn errors(&self, solved: &Solved) -> Errors {
+        Errors::estimate(self.problem, &solved.path, &solved.scales)
+    }
+
+    /// Cuts the intervals whose errors are too large and solves again, for as long as it helps.
+    pub fn refine(&self, mut solved: Solved) -> Refined {
+        let mut round = 0;
+        loop {
+            let errors = self.errors(&solved);
+            let accurate =
+                solved.sharp && errors.parts(self.tolerances, 2.0).iter().all(|&parts| parts == 1);
+            let finer = (!accurate && round < MAX_REFINEMENTS)
+                .then(|| solved.path.mesh.split(&errors.parts(self.tolerances, 1.0)))
+                .and_then(|mesh| self.solve_on(&mesh, &solved));
+            match finer {
+                Some(finer) => (solved, round) = (finer, round + 1),
+                None => return Refined { solved, errors, accurate },
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Controls that enter linearly: solve with steps, read off the arcs, then solve again with the
+//! switching times as unknowns.
+
+use super::conditions::Stationarity;
+use super::errors::Tolerances;
+use super::mesh::Mesh;
+use super::refinement::{Refined, Solved, Solver};
+use super::structure;
+
+/// The least number of steps from which arcs are first read.
+const STEPS: f64 = 40.0;
+
+/// How often the steps are halved when the arcs that they show prove wrong.
+const ATTEMPTS: usize = 3;
+
+const MAX_PHASES: usize = 200;
+
+/// How far a switching function may be on the wrong side of zero, as a share of its terms.
+const WRONG_SIGN: f64 = 1e-3;
+
+/// Steps need only show the arcs.
+const STEP_TOLERANCES: Tolerances =
+    Tolerances { cost: 1e-5, states: 1e-4, controls: 0.05, constraints: 1e-3 };
+
+impl Solver<'_> {
+    /// Takes a rough solution to full accuracy.
+    pub fn finish(&self, rough: Solved) -> Refined {
+        if !rough.path.mesh.has_steps() {
+            return self.refine(rough);
+        }
+        let mut plain = rough;
+        let mut best = plain.clone();
+        for attempt in 0..ATTEMPTS {
+            let Some(finer) = self.even_steps(&plain, STEPS * f64::from(1 << attempt)) else {
+                break;
+            };
+            plain = finer;
+            best = self.sharpened(self.sharpened(plain.clone()));
+            let mesh = structure::phases(self.problem, &best, &plain.path.mesh.phases[0].times);
+            if let Some(exact) = self.with_switching_times(&mesh, &best) {
+                return exact;
+            }
+        }
+        self.refine(best)
+    }
+
+    /// The solution with at least `count` steps, and with enough for the states.
+    fn even_steps(&self, solved: &Solved, count: f64) -> Option<Solved> {
+        let path = &solved.path;
+        let wanted = self.errors(solved).parts(STEP_TOLERANCES, 1.0);
+        let even = path
+            .pieces
+            .iter()
+            .map(|piece| (count * piece.length() / path.duration() - 0.1).ceil() as usize);
+        let parts: Vec<usize> = even.zip(wanted).map(|(even, wanted)| even.max(wanted)).collect();
+        let finer = self.solve_on(&path.mesh.split(&parts), solved)?;
+        Some(Solver { tolerances: STEP_TOLERANCES, ..*self }.refine(finer).solved)
+    }
+
+    /// The solution with shorter steps wherever a control leaps.
+    fn sharpened(&self, steps: Solved) -> Solved {
+        let edges = structure::edges(self.problem, &steps);
+        if !edges.contains(&true) {
+            return steps;
+        }
+        let parts: Vec<usize> = edges.iter().map(|&edge| if edge { 3 } else { 1 }).collect();
+        self.solve_on(&steps.path.mesh.split(&parts), &steps).unwrap_or(steps)
+    }
+
+    /// The solution with these phases, if it obeys the minimum principle and matches the steps.
+    fn with_switching_times(&self, mesh: &Mesh, steps: &Solved) -> Option<Refined> {
+        if mesh.phases.len() > MAX_PHASES {
+            return None;
+        }
+        let mut solved = self.solve_on(mesh, steps)?;
+        loop {
+            let kept = solved.path.mesh.without_empty_phases();
+            if kept.phases.len() == solved.path.mesh.phases.len() {
+                break;
+            }
+            solved = self.solve_on(&kept, &solved)?;
+        }
+        let exact = self.refine(solved);
+        let Solved { path, scales, cost, .. } = &exact.solved;
+        let slack = (3.0 * self.errors(steps).cost() + 1e-6) * scales.cost;
+        let wrong_sign = Stationarity::new(self.problem, path, scales).on_bang_arcs();
+        (exact.accurate && *cost <= steps.cost + slack && wrong_sign <= WRONG_SIGN).then_some(exact)
+    }
+}
