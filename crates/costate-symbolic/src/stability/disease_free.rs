@@ -1,0 +1,343 @@
+//! The state without infection at which R0 is taken.
+
+use costate_algebra::{Budget, Expr, Symbol, Truth};
+use rustc_hash::FxHashMap;
+
+use super::elimination::{Branch, Problem, solve};
+use super::flows::components;
+use super::region::{Bound, Population};
+use super::search::{Field, search};
+use super::setting::Setting;
+use super::spectrum::eigenvalues;
+use super::system::Adjustment;
+use super::System;
+
+/// The disease-free state.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct DiseaseFree {
+    /// Each state's formula. Where there is none, it is the state's name with the mark ⁰.
+    pub formulas: Vec<Expr>,
+    /// Each state's value.
+    pub point: Option<Vec<f64>>,
+    /// The choices made where the equations do not single out one state.
+    pub choices: Vec<Choice>,
+    /// The states without a formula, as indices: their values were found numerically.
+    pub implicit: Vec<usize>,
+    /// What stands for each state, and for each total, in other formulas.
+    pub(super) stand_ins: FxHashMap<Symbol, Expr>,
+}
+
+/// A choice among many disease-free states.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Choice {
+    /// Nothing fixes the size of a population, so it keeps its initial size.
+    Size {
+        /// The name of its total.
+        total: Symbol,
+        /// The size taken.
+        size: Expr,
+        /// The rate at which it grows without infection, per head.
+        growth: Expr,
+        /// The value of that rate. Unless it is 0, the state chosen is not an equilibrium.
+        growth_value: Option<f64>,
+    },
+    /// A state may have any value, and gets this one.
+    Free(Symbol, Expr),
+    /// At equilibrium no one would be susceptible, so the initial state is taken with the infected
+    /// counted as susceptible. It is not an equilibrium.
+    Initial,
+}
+
+/// Why a model has no R0.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum NoThreshold {
+    /// It has no `[epidemic]` section.
+    NotEpidemic,
+    /// This infected state gains at this rate even where no one is infected.
+    Inflow(Symbol, Expr),
+    /// No admissible equilibrium of the uninfected states was found.
+    NoEquilibrium,
+    /// No term of the infected equations is a new infection.
+    NoInfections,
+    /// The equations have no derivative at the disease-free state.
+    NotSmooth,
+    /// V is singular: some infected are never removed.
+    NoRemoval,
+}
+
+impl std::fmt::Display for NoThreshold {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::NotEpidemic => write!(f, "R0 needs the infected states: add `[epidemic]` with `infected = [...]`"),
+            Self::Inflow(state, rate) => write!(
+                f,
+                "the model has no disease-free state, and so no R0: `{state}` changes at the rate `{rate}` even where no one is infected"
+            ),
+            Self::NoEquilibrium => write!(
+                f,
+                "the model has no disease-free state, and so no R0: no equilibrium of the uninfected states was found"
+            ),
+            Self::NoInfections => write!(
+                f,
+                "no term is a new infection, so there is no R0: name the terms under `new_infections` in `[epidemic]`"
+            ),
+            Self::NotSmooth => write!(f, "the infected equations have no derivative at the disease-free state, so there is no R0"),
+            Self::NoRemoval => write!(f, "some infected are never removed (V is singular), so R0 is not finite"),
+        }
+    }
+}
+
+impl std::error::Error for NoThreshold {}
+
+impl DiseaseFree {
+    /// Whether the state is at rest, as it is unless a [`Choice`] says otherwise.
+    pub fn is_equilibrium(&self) -> bool {
+        self.choices.iter().all(|choice| match choice {
+            Choice::Size { growth_value, .. } => growth_value.is_none_or(|rate| rate == 0.0),
+            Choice::Free(..) => true,
+            Choice::Initial => false,
+        })
+    }
+
+    /// `expr` at this state.
+    pub(super) fn at(&self, setting: &Setting, expr: &Expr) -> Expr {
+        expr.substitute(|symbol| {
+            self.stand_ins.get(symbol).cloned().or_else(|| Some(self.at(setting, setting.definitions.get(symbol)?)))
+        })
+    }
+}
+
+/// The setting of a system and its disease-free state, with constants held at 0 where the general
+/// formulas fail at the model's values.
+pub(super) fn with_disease_free(system: &System) -> (Setting, Result<DiseaseFree, NoThreshold>) {
+    let attempt = |system: System, last: bool| {
+        let mut setting = Setting::of(system);
+        let found = disease_free(&mut setting, last);
+        (setting, found)
+    };
+    let first = attempt(system.clone(), false);
+    if !matches!(first.1, Err(NoThreshold::NoEquilibrium)) {
+        return first;
+    }
+    let uninfected = (0..system.states.len()).filter(|&place| !system.is_infected(place));
+    let rates = uninfected.map(|place| system.without_infection(&system.in_states(&system.rates[place])));
+    let mut held = system.clone();
+    for rate in rates {
+        for name in system.zeros_in(&rate) {
+            if !held.adjustments.iter().any(|done| matches!(done, Adjustment::HeldAtZero(other) if *other == name)) {
+                held.hold(&name);
+                held.adjustments.push(Adjustment::HeldAtZero(name));
+            }
+        }
+    }
+    Some(attempt(held, true)).filter(|second| second.1.is_ok()).unwrap_or(first)
+}
+
+fn disease_free(setting: &mut Setting, last: bool) -> Result<DiseaseFree, NoThreshold> {
+    let system = setting.system.clone();
+    if system.infected.is_empty() {
+        return Err(NoThreshold::NotEpidemic);
+    }
+    let count = system.states.len();
+    let mut equations: Vec<Expr> = (0..count).map(|place| system.without_infection(&setting.rate_in_states(place))).collect();
+    for &place in &system.infected {
+        let inflow = setting.short.opened(&equations[place]);
+        if inflow.is_undefined() {
+            return Err(NoThreshold::NotSmooth);
+        }
+        if inflow.vanishes(Budget::default()) != Truth::True {
+            return Err(NoThreshold::Inflow(system.states[place].clone(), inflow));
+        }
+    }
+    let susceptible = setting.susceptible();
+    let mut choices = Vec::new();
+    for population in setting.populations.clone() {
+        choices.extend(fix_size(setting, &population, &susceptible, &mut equations));
+    }
+    let mut formulas: Vec<Option<Expr>> = (0..count).map(|place| system.is_infected(place).then(Expr::zero)).collect();
+    let links = (0..count).filter(|&place| !system.is_infected(place)).flat_map(|place| {
+        equations[place].symbols().into_iter().filter_map(|s| system.place(&s)).map(move |other| (place, other))
+    });
+    for group in components(count, links).into_iter().filter(|group| !system.is_infected(group[0])) {
+        if let Some(values) = solve_group(setting, &group, &equations, &susceptible, &mut choices) {
+            group.iter().zip(values).for_each(|(&place, value)| formulas[place] = Some(value));
+        }
+    }
+    let implicit: Vec<usize> = (0..count).filter(|&place| formulas[place].is_none()).collect();
+    if !implicit.is_empty() {
+        let point = by_search(&system, &equations, setting).ok_or(NoThreshold::NoEquilibrium)?;
+        for &place in &implicit {
+            let name = setting.short.fresh(&format!("{}_zero", system.states[place]));
+            setting.short.unknown(&name, point[place]);
+            formulas[place] = Some(name.into());
+        }
+    }
+    let mut formulas: Vec<Expr> = formulas.into_iter().flatten().collect();
+    if !susceptible.is_empty() && susceptible.iter().all(|&place| setting.short.likely(&formulas[place]) == 0.0) {
+        formulas = initial_state(setting, &susceptible).filter(|_| last).ok_or(NoThreshold::NoEquilibrium)?;
+        choices = vec![Choice::Initial];
+    }
+    let point = formulas.iter().map(|formula| setting.short.value(formula)).collect();
+    let stand_ins = stand_ins(setting, &formulas);
+    let formulas = formulas.iter().map(|formula| setting.short.show(formula)).collect();
+    Ok(DiseaseFree { formulas, point, choices, implicit, stand_ins })
+}
+
+/// Where a population only ever changes in proportion to its size, asks for steady shares of its
+/// initial size instead of an equilibrium.
+fn fix_size(setting: &mut Setting, population: &Population, susceptible: &[usize], equations: &mut [Expr]) -> Option<Choice> {
+    let system = setting.system.clone();
+    let members: Vec<usize> = population.members.iter().copied().filter(|&place| !system.is_infected(place)).collect();
+    let first = *members.iter().find(|place| susceptible.contains(place)).or(members.first())?;
+    let sum = Expr::sum(members.iter().map(|&place| system.state(place)));
+    let rate = setting.short.opened(&Expr::sum(members.iter().map(|&place| equations[place].clone())));
+    let growth = (&rate / &sum).cancel(&setting.short.order([&rate]), Budget::terms(500)).ok()?;
+    if system.moves(&growth) || !(growth.is_zero() || susceptible.contains(&first)) {
+        return None;
+    }
+    let size = initial_size(setting, population);
+    for &place in &members {
+        equations[place] = &equations[place] - &growth * system.state(place);
+    }
+    equations[first] = &size - sum;
+    let growth_value = system.at_values(&growth).to_f64();
+    Some(Choice::Size { total: population.total.clone(), size, growth, growth_value })
+}
+
+/// The size of a population at the start: a parameter that the equations divide by, if one has
+/// that value, and otherwise a name of its own.
+pub(super) fn initial_size(setting: &mut Setting, population: &Population) -> Expr {
+    if let Some(known) = setting.sizes.get(&population.total) {
+        return known.clone();
+    }
+    let Setting { system, flows, short, .. } = setting;
+    let initial: Option<Vec<Expr>> = population.members.iter().map(|&place| system.initial[place].clone()).collect();
+    let total = initial.map(Expr::sum);
+    let pieces = flows.terms.iter().flatten().flat_map(|term| &term.pieces);
+    let mut divisors = pieces.flat_map(|piece| piece.fraction().denominator).filter(|d| d.as_symbol().is_some() && !system.moves(d));
+    let size = match total {
+        Some(total) => divisors.find(|d| system.at_values(d) == system.at_values(&total)).unwrap_or_else(|| {
+            if total.is_one() {
+                return total;
+            }
+            let name = short.fresh(&format!("{}_zero", population.total));
+            short.name(name, total)
+        }),
+        None => {
+            let name = short.fresh(&format!("{}_zero", population.total));
+            short.unknown(&name, f64::NAN);
+            name.into()
+        }
+    };
+    setting.sizes.insert(population.total.clone(), size.clone());
+    size
+}
+
+/// The fullest admissible equilibrium of some uninfected states, a stable one if there is a choice.
+fn solve_group(
+    setting: &mut Setting,
+    group: &[usize],
+    equations: &[Expr],
+    susceptible: &[usize],
+    choices: &mut Vec<Choice>,
+) -> Option<Vec<Expr>> {
+    let Setting { system, short, .. } = setting;
+    let unknowns: Vec<Symbol> = group.iter().map(|&place| system.states[place].clone()).collect();
+    let equations: Vec<Expr> = group.iter().map(|&place| equations[place].clone()).collect();
+    // Named sums hide the balance of flows that makes the equations of a fixed total dependent.
+    let sized = choices.iter().any(|choice| matches!(choice, Choice::Size { .. }));
+    let equations: Vec<Expr> = equations.iter().map(|e| if sized { short.opened(e) } else { e.clone() }).collect();
+    let problem = Problem { equations: &equations, unknowns: &unknowns, keep: &[], nonzero: &[], non_negative: true };
+    let (branches, whole) = solve(short, &problem);
+    if !whole || branches.iter().any(|branch| branch.root.is_some()) {
+        return None;
+    }
+    let completed = |branch: &Branch| {
+        let value = |local: usize| {
+            let initial = system.initial[group[local]].clone().filter(|_| susceptible.contains(&group[local]));
+            (unknowns[local].clone(), initial.unwrap_or_else(Expr::zero))
+        };
+        let chosen: Vec<(Symbol, Expr)> = branch.free.iter().copied().map(value).collect();
+        let lookup = |symbol: &Symbol| chosen.iter().find(|(name, _)| name == symbol).map(|(_, value)| value.clone());
+        (branch.values.iter().map(|value| value.substitute(lookup)).collect::<Vec<Expr>>(), chosen)
+    };
+    let admissible = |(values, _): &(Vec<Expr>, _)| {
+        values.iter().all(|value| {
+            let unvalued = || short.names.leaves(value).any(|leaf| short.value(&leaf.into()).is_none());
+            short.value(value).map_or_else(unvalued, |number| number >= 0.0)
+        })
+    };
+    let merit = |values: &[Expr]| {
+        let at = |expr: &Expr| short.likely(&expr.substitute(|s| Some(values[unknowns.iter().position(|u| u == s)?].clone())));
+        let jacobian = nalgebra::DMatrix::from_fn(group.len(), group.len(), |i, j| at(&equations[i].derivative(&unknowns[j])));
+        let stable = eigenvalues(&jacobian).is_some_and(|values| values[0].0 <= 0.0);
+        let hosts = group.iter().zip(values).filter(|(place, value)| susceptible.contains(place) && !value.is_zero());
+        (hosts.count(), stable, values.iter().filter(|value| !value.is_zero()).count())
+    };
+    let mut candidates: Vec<_> = branches.iter().map(completed).filter(admissible).collect();
+    if candidates.len() > 1 {
+        candidates.sort_by_cached_key(|(values, _)| merit(values));
+    }
+    let (values, chosen) = candidates.pop()?;
+    choices.extend(chosen.into_iter().map(|(state, value)| Choice::Free(state, value)));
+    Some(values.iter().map(|value| short.tidy(value)).collect())
+}
+
+/// The fullest stable equilibrium without infection that a search finds; NaN without values.
+fn by_search(system: &System, equations: &[Expr], setting: &Setting) -> Option<Vec<f64>> {
+    if !system.without_value().is_empty() {
+        return Some(vec![f64::NAN; equations.len()]);
+    }
+    let field = Field::new(system, equations.iter().map(|equation| setting.short.names.expand(equation)).collect());
+    let merit = |point: &Vec<f64>| {
+        let stable = eigenvalues(&field.at(point).1).is_some_and(|values| values[0].0 <= 0.0);
+        (point.iter().any(|&x| x > 0.0), stable, point.iter().filter(|&&x| x > 0.0).count())
+    };
+    let isolated = |point: &Vec<f64>| {
+        let free: Vec<usize> = (0..point.len()).filter(|&place| !system.is_infected(place)).collect();
+        field.at(point).1.select_rows(&free).select_columns(&free).determinant() != 0.0
+    };
+    search(system, &field, &system.infected, &[]).into_iter().filter(isolated).max_by_key(merit)
+}
+
+fn initial_state(setting: &Setting, susceptible: &[usize]) -> Option<Vec<Expr>> {
+    let system = &setting.system;
+    let mut state: Vec<Expr> = system.initial.iter().cloned().collect::<Option<_>>()?;
+    for &place in &system.infected {
+        let moved = std::mem::replace(&mut state[place], Expr::zero());
+        if let Some(&host) = setting.flows.population_of(place).iter().find(|member| susceptible.contains(member)) {
+            state[host] = &state[host] + moved;
+        }
+    }
+    Some(state)
+}
+
+/// Names the formulas that are more than one symbol, and the totals that hold several of them.
+fn stand_ins(setting: &mut Setting, formulas: &[Expr]) -> FxHashMap<Symbol, Expr> {
+    let Setting { system, short, populations, .. } = setting;
+    let named = |short: &mut super::shorthand::Shorthand, symbol: &Symbol, formula: Expr| {
+        if formula.is_constant() || short.show(&formula).as_symbol().is_some() {
+            return formula;
+        }
+        let name = short.fresh(&format!("{symbol}_zero"));
+        short.name(name, formula)
+    };
+    let mut found = FxHashMap::default();
+    for (state, formula) in system.states.iter().zip(formulas) {
+        found.insert(state.clone(), named(short, state, formula.clone()));
+    }
+    for population in populations.iter().filter(|p| system.definitions.get(&p.total).is_some()) {
+        let present: Vec<usize> = population.members.iter().copied().filter(|&place| !formulas[place].is_zero()).collect();
+        if present.len() > 1 {
+            let size = match &population.bound {
+                Bound::Limit(size) if population.is_autonomous() => size.clone(),
+                _ => short.tidy(&Expr::sum(present.iter().map(|&place| formulas[place].clone()))),
+            };
+            found.insert(population.total.clone(), named(short, &population.total, size));
+        }
+    }
+    found
+}

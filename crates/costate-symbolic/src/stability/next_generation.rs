@@ -1,0 +1,232 @@
+//! The next-generation matrix F V⁻¹ at the disease-free state, and R0.
+
+use costate_algebra::{Budget, Definitions, Expr, Failure, Ring, Symbol, triangular_blocks};
+
+use super::assumptions::{Assumption, assumptions};
+use super::disease_free::{DiseaseFree, NoThreshold, with_disease_free};
+use super::infections::Inflow;
+use super::search::Field;
+use super::setting::Setting;
+use super::shorthand::Shorthand;
+use super::spectrum::reproduction_number;
+use super::strains::{Strain, strain};
+use super::system::{Adjustment, System};
+use super::tidy::READABLE;
+
+/// The most infected states for which V is inverted as formulas.
+const INVERTED: usize = 24;
+
+/// R0 with the matrices that it comes from.
+///
+/// Formulas use the model's names and those in [`abbreviations`](Self::abbreviations).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Threshold {
+    /// The name of R0, which is `R0` unless the model uses that.
+    pub symbol: Symbol,
+    /// Its formula, where a closed form exists.
+    pub formula: Option<Expr>,
+    /// Its value.
+    pub value: Option<f64>,
+    /// The state at which it is taken.
+    pub disease_free: DiseaseFree,
+    /// The infected states, in the order of the matrices' rows and columns.
+    pub infected: Vec<Symbol>,
+    /// Each inflow to an infected state, with the reason why it is in F or in V.
+    pub inflows: Vec<Inflow>,
+    /// The Jacobian of new infections.
+    pub f: Vec<Vec<Expr>>,
+    /// The Jacobian of transfers out, less transfers in.
+    pub v: Vec<Vec<Expr>>,
+    /// V⁻¹, within the budget.
+    pub v_inverse: Option<Vec<Vec<Expr>>>,
+    /// F V⁻¹, within the budget.
+    pub next_generation: Option<Vec<Vec<Expr>>>,
+    /// The sets of infected states that sustain themselves. R0 is the largest of their numbers.
+    pub strains: Vec<Strain>,
+    /// The assumptions under which R0 is a threshold.
+    pub assumptions: Vec<Assumption>,
+    /// The names introduced, each after those that it uses.
+    pub abbreviations: Vec<(Symbol, Expr)>,
+    /// The model's definitions and then the abbreviations: all that the formulas need.
+    pub definitions: Definitions,
+    /// What was changed so that the model could be analysed.
+    pub adjustments: Vec<Adjustment>,
+    /// The uninfected equations and the unknowns' names, where the disease-free state has no formula.
+    implicit: Option<(Field, Vec<Symbol>)>,
+}
+
+/// R0 of a system, without its endemic equilibria.
+///
+/// # Errors
+/// If the system has no infected states, no disease-free state or no new infections.
+pub fn threshold(system: &System) -> Result<Threshold, NoThreshold> {
+    let (mut setting, disease_free) = with_disease_free(system);
+    next_generation(&mut setting, disease_free?)
+}
+
+impl Threshold {
+    /// The value of R0 for other values of the parameters and controls, from F and V.
+    ///
+    /// This works with or without a formula. To take many values, compile the formula or the
+    /// entries of F and V, and pass the latter to [`reproduction_number`].
+    pub fn value_at(&self, constant: impl Fn(&Symbol) -> f64) -> Option<f64> {
+        let mut known: rustc_hash::FxHashMap<Symbol, f64> = rustc_hash::FxHashMap::default();
+        if let Some((field, names)) = &self.implicit {
+            let free: Vec<usize> = (0..field.equations.len()).filter(|&i| !field.equations[i].is_zero()).collect();
+            let start = self.disease_free.point.clone()?;
+            let point = field.clone().with_constants(&constant).newton(start, &free, &[], true)?;
+            known.extend(names.iter().cloned().zip(self.disease_free.implicit.iter().map(|&place| point[place])));
+        }
+        for (name, body) in self.definitions.iter() {
+            let value = body.evaluate(|symbol| known.get(symbol).copied().unwrap_or_else(|| constant(symbol)));
+            known.insert(name.clone(), value);
+        }
+        let value = |entry: &Expr| entry.evaluate(|symbol| known.get(symbol).copied().unwrap_or_else(|| constant(symbol)));
+        let [f, v] = [&self.f, &self.v].map(|matrix| matrix.iter().flatten().map(value).collect::<Vec<f64>>());
+        reproduction_number(&f, &v)
+    }
+
+    /// Whether F and V are formulas in the constants alone. If not, only
+    /// [`value_at`](Self::value_at) follows the disease-free state as constants change.
+    pub fn is_explicit(&self) -> bool {
+        self.implicit.is_none()
+    }
+}
+
+/// F, V and V⁻¹ in shorthand.
+pub(super) struct Matrices {
+    pub states: Vec<Symbol>,
+    pub f: Vec<Vec<Expr>>,
+    pub v: Vec<Vec<Expr>>,
+    pub v_inverse: Option<Vec<Vec<Expr>>>,
+}
+
+impl Matrices {
+    /// The spectral radius for the infected states in `part`.
+    pub fn value(&self, short: &Shorthand, part: &[usize]) -> Option<f64> {
+        let entries = |matrix: &[Vec<Expr>]| -> Vec<f64> {
+            part.iter().flat_map(|&i| part.iter().map(move |&j| short.number(&matrix[i][j]))).collect()
+        };
+        reproduction_number(&entries(&self.f), &entries(&self.v))
+    }
+}
+
+pub(super) fn next_generation(setting: &mut Setting, disease_free: DiseaseFree) -> Result<Threshold, NoThreshold> {
+    let matrices = matrices(setting, &disease_free)?;
+    let Matrices { f, v, .. } = &matrices;
+    let mut parts = triangular_blocks(f.len(), |i, j| !f[i][j].is_zero() || !v[i][j].is_zero());
+    parts.retain(|part| part.iter().any(|&i| part.iter().any(|&j| !f[i][j].is_zero())));
+    parts.iter_mut().for_each(|part| part.sort_unstable());
+    parts.sort();
+    if parts.is_empty() {
+        return Err(NoThreshold::NoInfections);
+    }
+    let short = &mut setting.short;
+    let next_generation = matrices.v_inverse.as_ref().map(|inverse| product(short, f, inverse));
+    let symbol = short.fresh_among(&["R0", "R_c", "R_e"]);
+    let strains: Vec<Strain> = (parts.iter().enumerate())
+        .map(|(index, part)| {
+            let name = if parts.len() == 1 { symbol.clone() } else { short.fresh(&format!("{symbol}{}", index + 1)) };
+            strain(short, &matrices, part, name)
+        })
+        .collect();
+    let formula = match &strains[..] {
+        [only] => only.formula.clone(),
+        _ if strains.iter().any(|strain| strain.formula.is_none()) => None,
+        _ => strains.iter().map(|strain| Expr::from(&strain.symbol)).reduce(|a, b| a.max(&b)),
+    };
+    let value = strains.iter().try_fold(0.0, |largest: f64, strain| Some(largest.max(strain.value?)));
+    let abbreviations = short.abbreviations(0);
+    let mut definitions = setting.system.definitions.clone();
+    abbreviations.iter().for_each(|(name, body)| definitions.define(name.clone(), body.clone()));
+    Ok(Threshold {
+        symbol,
+        formula,
+        value,
+        f: short.show_matrix(f),
+        v: short.show_matrix(v),
+        v_inverse: matrices.v_inverse.as_ref().map(|inverse| short.show_matrix(inverse)),
+        next_generation: next_generation.map(|matrix| short.show_matrix(&matrix)),
+        assumptions: assumptions(setting, &disease_free, &matrices),
+        implicit: implicit(setting, &disease_free),
+        inflows: setting.inflows.clone(),
+        adjustments: setting.system.adjustments.clone(),
+        infected: matrices.states,
+        disease_free,
+        strains,
+        abbreviations,
+        definitions,
+    })
+}
+
+fn implicit(setting: &Setting, disease_free: &DiseaseFree) -> Option<(Field, Vec<Symbol>)> {
+    let system = &setting.system;
+    let name = |&place: &usize| disease_free.formulas[place].as_symbol().cloned();
+    let names: Vec<Symbol> = disease_free.implicit.iter().filter_map(name).collect();
+    let rates = system.rates.iter().map(|rate| system.without_infection(&system.in_states(rate)));
+    (!names.is_empty()).then(|| (Field::new(system, rates.collect()), names))
+}
+
+fn matrices(setting: &mut Setting, disease_free: &DiseaseFree) -> Result<Matrices, NoThreshold> {
+    let infected = setting.system.infected.clone();
+    let states: Vec<Symbol> = infected.iter().map(|&place| setting.system.states[place].clone()).collect();
+    let Setting { system, short, inflows, .. } = setting;
+    let mut new = |state: &Symbol| {
+        let terms = inflows.iter().filter(|inflow| inflow.state == *state && inflow.origin.is_new());
+        Expr::sum(terms.map(|inflow| short.hide(system, &inflow.term)).collect::<Vec<_>>())
+    };
+    let gains: Vec<Expr> = states.iter().map(&mut new).collect();
+    let losses: Vec<Expr> = infected.iter().zip(&gains).map(|(&place, gain)| gain + setting.rates[place].negate_terms()).collect();
+    let mut linearised = |rates: &[Expr]| -> Result<Vec<Vec<Expr>>, NoThreshold> {
+        let mut rows = setting.definitions.jacobian(rates, &states);
+        for entry in rows.iter_mut().flatten().filter(|entry| !entry.is_zero()) {
+            let there = disease_free.at(setting, entry);
+            if there.is_undefined() {
+                return Err(NoThreshold::NotSmooth);
+            }
+            *entry = setting.short.tidy(&there);
+        }
+        Ok(rows)
+    };
+    let (f, v) = (linearised(&gains)?, linearised(&losses)?);
+    let v_inverse = match inverse(&mut setting.short, &v) {
+        Err(Failure::Undefined) => return Err(NoThreshold::NoRemoval),
+        other => other.ok(),
+    };
+    Ok(Matrices { states, f, v, v_inverse })
+}
+
+fn inverse(short: &mut Shorthand, v: &[Vec<Expr>]) -> Result<Vec<Vec<Expr>>, Failure> {
+    if v.len() > INVERTED {
+        return Err(Failure::GaveUp);
+    }
+    let ring = Ring::new(&short.order(v.iter().flatten()), v.iter().flatten(), Budget::terms(READABLE / 4));
+    let inverse = ring.matrix(v)?.inverse()?;
+    let mut rows = vec![vec![Expr::zero(); v.len()]; v.len()];
+    for (i, row) in rows.iter_mut().enumerate() {
+        for (j, entry) in row.iter_mut().enumerate() {
+            *entry = short.tidy(&inverse[(i, j)].to_factored_expr()?);
+            if entry.is_undefined() {
+                return Err(Failure::Undefined);
+            }
+        }
+    }
+    // A cycle of transfers leaves its determinant below every bar.
+    let below = rows.iter().flatten().flat_map(|entry| entry.fraction().denominator);
+    for factor in below.map(|factor| factor.base_and_exponent().0).collect::<Vec<_>>() {
+        if factor.is_sum() && !short.is_aliased(&factor) && short.show(&factor).size() > 6 {
+            let name = short.fresh_among(&["D", "Q", "W", "Z"]);
+            short.alias(name, &factor);
+        }
+    }
+    Ok(rows)
+}
+
+fn product(short: &mut Shorthand, left: &[Vec<Expr>], right: &[Vec<Expr>]) -> Vec<Vec<Expr>> {
+    let mut entry = |row: &[Expr], j: usize| {
+        let terms: Vec<Expr> = row.iter().zip(right).map(|(a, below)| a * &below[j]).collect();
+        short.tidy(&Expr::sum(terms))
+    };
+    left.iter().map(|row| (0..right.len()).map(|j| entry(row, j)).collect()).collect()
+}

@@ -1,0 +1,280 @@
+//! The names in which formulas are worked out: k₁ for a sum of rates, S⁰ for a disease-free value.
+//!
+//! A bracket that the user wrote, such as (1 − u₂), gets a hidden name. Algebra then treats it as
+//! one positive quantity, and it comes back as written when a formula is shown.
+
+use costate_algebra::{Definitions, Expr, Node, Symbol};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::System;
+use super::signs::{Grounds, Known, Range, Signs};
+
+/// Names with their meanings, values and signs.
+#[derive(Clone, Debug)]
+pub(super) struct Shorthand {
+    /// Every name, the user's and the hidden ones included.
+    pub names: Definitions,
+    pub signs: Signs,
+    /// The names introduced here that readers see.
+    visible: Vec<Symbol>,
+    hidden: FxHashMap<Symbol, Expr>,
+    /// Long factors that are shown as a name, but are worked with in full.
+    aliases: FxHashMap<Expr, Symbol>,
+    /// The names of sums of constants, with the sums written out.
+    pub(super) sums: Vec<(Symbol, Expr)>,
+    by_body: FxHashMap<Expr, Symbol>,
+    taken: FxHashSet<String>,
+    ranks: FxHashMap<Symbol, usize>,
+    numbers: FxHashMap<Symbol, f64>,
+    /// A typical value that is never 0, which decides the way round that a difference is written.
+    guides: FxHashMap<Symbol, f64>,
+    pub(super) tidied: FxHashMap<Expr, Expr>,
+}
+
+fn bare(name: &str) -> String {
+    name.replace('_', "")
+}
+
+impl Shorthand {
+    pub fn new(system: &System) -> Self {
+        let declared = system.states.iter().chain(&system.constants).chain(system.definitions.iter().map(|(name, _)| name));
+        let mut short = Self {
+            names: Definitions::new(),
+            signs: system.signs.clone(),
+            visible: Vec::new(),
+            hidden: FxHashMap::default(),
+            aliases: FxHashMap::default(),
+            sums: Vec::new(),
+            by_body: FxHashMap::default(),
+            taken: declared.map(|name| bare(name.name())).chain(["t".to_owned()]).collect(),
+            ranks: FxHashMap::default(),
+            numbers: FxHashMap::default(),
+            guides: FxHashMap::default(),
+            tidied: FxHashMap::default(),
+        };
+        for name in &system.constants {
+            short.set_number(name, system.at_values(&name.into()).to_f64().unwrap_or(f64::NAN));
+        }
+        for (name, body) in system.definitions.iter().filter(|(_, body)| !system.moves(body)) {
+            short.define(name.clone(), body.clone());
+            short.register_sum(name, body);
+        }
+        short
+    }
+
+    /// `wanted`, or a variant of it if that name is in use.
+    pub fn fresh(&mut self, wanted: &str) -> Symbol {
+        let (stem, mark) = ["_zero", "_star"]
+            .into_iter()
+            .find_map(|mark| Some((wanted.strip_suffix(mark)?, mark)))
+            .unwrap_or((wanted, ""));
+        let variants = (2..).map(|count| format!("{stem}_{count}{mark}"));
+        let name = std::iter::once(wanted.to_owned()).chain(variants).find(|name| self.taken.insert(bare(name)));
+        Symbol::new(&name.unwrap_or_default())
+    }
+
+    /// The first of `names` that is not in use.
+    pub fn fresh_among(&mut self, names: &[&str]) -> Symbol {
+        let free = names.iter().find(|name| !self.taken.contains(&bare(name))).unwrap_or(&names[0]);
+        self.fresh(free)
+    }
+
+    /// The first of `stems` that no name has with a number after it.
+    pub fn free_stem(&self, stems: &[&'static str]) -> &'static str {
+        let numbered = |name: &str, stem: &str| {
+            name.strip_prefix(stem).is_some_and(|rest| !rest.is_empty() && rest.bytes().all(|b| b.is_ascii_digit()))
+        };
+        stems.iter().find(|stem| !self.taken.iter().any(|name| numbered(name, stem))).unwrap_or(&stems[0])
+    }
+
+    /// Reserves the names that another branch of the work has taken.
+    pub fn reserve(&mut self, names: impl IntoIterator<Item = Symbol>) {
+        self.taken.extend(names.into_iter().map(|name| bare(name.name())));
+    }
+
+    pub fn set_number(&mut self, name: &Symbol, value: f64) {
+        let guide = if value.is_finite() && value != 0.0 { value } else { self.signs.sample(name, 0) };
+        self.numbers.insert(name.clone(), value);
+        self.set_guide(name, guide);
+    }
+
+    pub fn set_guide(&mut self, name: &Symbol, guide: f64) {
+        self.guides.insert(name.clone(), guide);
+    }
+
+    /// A positive quantity without a formula.
+    pub fn unknown(&mut self, name: &Symbol, value: f64) {
+        self.signs.assume(name.clone(), Range::Positive);
+        self.set_number(name, value);
+        self.rank(name);
+    }
+
+    fn define(&mut self, name: Symbol, body: Expr) {
+        self.numbers.insert(name.clone(), self.number(&body));
+        self.guides.insert(name.clone(), self.guide(&body));
+        self.names.define(name, body);
+    }
+
+    /// Gives `body` a name that readers see.
+    pub fn name(&mut self, name: Symbol, body: Expr) -> Expr {
+        self.define(name.clone(), body);
+        self.rank(&name);
+        self.visible.push(name.clone());
+        name.into()
+    }
+
+    /// Names a sum of constants, which later formulas are then written in.
+    pub fn name_sum(&mut self, name: Symbol, body: &Expr) {
+        self.define(name.clone(), body.clone());
+        self.register_sum(&name, body);
+        self.visible.push(name);
+    }
+
+    fn register_sum(&mut self, name: &Symbol, body: &Expr) {
+        let open = self.opened(body);
+        self.by_body.entry(body.clone()).or_insert_with(|| name.clone());
+        self.sums.push((name.clone(), open));
+    }
+
+    /// The name of a sum, if it has one.
+    pub fn name_of(&self, body: &Expr) -> Option<&Symbol> {
+        self.by_body.get(body)
+    }
+
+    /// Shows `factor` as `name` from now on.
+    pub fn alias(&mut self, name: Symbol, factor: &Expr) {
+        self.name(name.clone(), factor.clone());
+        self.aliases.insert(factor.clone(), name);
+    }
+
+    pub fn is_aliased(&self, factor: &Expr) -> bool {
+        self.aliases.contains_key(factor)
+    }
+
+    /// One symbol that stands for `body` until it is shown.
+    pub fn conceal(&mut self, body: &Expr) -> Expr {
+        if let Some(name) = self.by_body.get(body) {
+            return name.into();
+        }
+        let name = Symbol::new(&format!("#{}", self.hidden.len()));
+        self.hidden.insert(name.clone(), self.show(body));
+        self.by_body.insert(body.clone(), name.clone());
+        self.define(name.clone(), body.clone());
+        name.into()
+    }
+
+    /// A name for a constant sum that cannot be negative, and otherwise the sum itself.
+    pub fn bracket(&mut self, sum: &Expr) -> Expr {
+        if !self.by_body.contains_key(sum) {
+            if !sum.is_sum() || !self.sign(sum).is_not_negative() {
+                return sum.clone();
+            }
+            if let Some(name) = self.conceal(sum).as_symbol() {
+                self.register_sum(name, sum);
+            }
+        }
+        self.conceal(sum)
+    }
+
+    /// `expr` with its constant brackets named.
+    pub fn hide(&mut self, system: &System, expr: &Expr) -> Expr {
+        expr.replace(&mut |part| match part.node() {
+            Node::Sum(_) if !system.moves(part) && !part.is_constant() => Some(self.bracket(part)),
+            Node::Call(..) if !system.moves(part) => Some(part.clone()),
+            _ => None,
+        })
+    }
+
+    /// `expr` as readers see it.
+    pub fn show(&self, expr: &Expr) -> Expr {
+        expr.replace(&mut |part| match part.as_symbol() {
+            Some(symbol) => self.hidden.get(symbol).cloned(),
+            None => self.aliases.get(part).map(Expr::from),
+        })
+    }
+
+    pub fn show_matrix(&self, rows: &[Vec<Expr>]) -> Vec<Vec<Expr>> {
+        rows.iter().map(|row| row.iter().map(|entry| self.show(entry)).collect()).collect()
+    }
+
+    /// The visible names from the `first` on, each after those that it uses.
+    pub fn abbreviations(&self, first: usize) -> Vec<(Symbol, Expr)> {
+        let shown = |name: &Symbol| {
+            let body = self.names.get(name)?;
+            let own = self.aliases.get(body) == Some(name);
+            Some((name.clone(), if own { body.map_children(|part| self.show(part)) } else { self.show(body) }))
+        };
+        self.visible[first..].iter().filter_map(shown).collect()
+    }
+
+    pub fn visible_count(&self) -> usize {
+        self.visible.len()
+    }
+
+    /// `expr` with the names of sums written out.
+    pub fn opened(&self, expr: &Expr) -> Expr {
+        expr.substitute(|symbol| self.sums.iter().find(|(name, _)| name == symbol).map(|(_, body)| body.clone()))
+    }
+
+    /// `expr` with every name written out, but for those of sums and brackets.
+    pub fn in_sums(&self, expr: &Expr) -> Expr {
+        expr.substitute(|symbol| {
+            let body = self.names.get(symbol).filter(|_| self.sums.iter().all(|(name, _)| name != symbol))?;
+            Some(self.in_sums(body))
+        })
+    }
+
+    /// `expr` with each name replaced by its body, once.
+    pub fn one_level(&self, expr: &Expr) -> Expr {
+        expr.substitute(|symbol| self.names.get(symbol).cloned())
+    }
+
+    /// Puts `name` after those already ranked, in products and sums.
+    pub fn rank(&mut self, name: &Symbol) {
+        let next = self.ranks.len();
+        self.ranks.entry(name.clone()).or_insert(next);
+    }
+
+    pub fn rank_of(&self, name: &Symbol) -> usize {
+        self.ranks.get(name).copied().unwrap_or(usize::MAX)
+    }
+
+    /// The symbols of `exprs` in the order in which they are written.
+    pub fn order<'e>(&self, exprs: impl IntoIterator<Item = &'e Expr>) -> Vec<Symbol> {
+        let mut symbols: Vec<Symbol> = exprs.into_iter().flat_map(Expr::symbols).collect();
+        symbols.sort_by(|a, b| self.rank_of(a).cmp(&self.rank_of(b)).then_with(|| a.cmp(b)));
+        symbols.dedup();
+        symbols
+    }
+
+    /// The value at the model's values; NaN where one is missing.
+    pub fn number(&self, expr: &Expr) -> f64 {
+        expr.evaluate(|symbol| self.numbers.get(symbol).copied().unwrap_or(f64::NAN))
+    }
+
+    pub fn value(&self, expr: &Expr) -> Option<f64> {
+        Some(self.number(expr)).filter(|value| value.is_finite())
+    }
+
+    pub fn guide(&self, expr: &Expr) -> f64 {
+        expr.evaluate(|symbol| self.guide_of(symbol))
+    }
+
+    fn guide_of(&self, symbol: &Symbol) -> f64 {
+        self.guides.get(symbol).copied().unwrap_or_else(|| self.signs.sample(symbol, 0))
+    }
+
+    /// The value at the model's values, with typical ones for those that are missing.
+    pub fn likely(&self, expr: &Expr) -> f64 {
+        let known = |symbol: &Symbol| self.numbers.get(symbol).copied().filter(|value| !value.is_nan());
+        expr.evaluate(|symbol| known(symbol).unwrap_or_else(|| self.guide_of(symbol)))
+    }
+
+    pub fn prove(&mut self, expr: &Expr) -> (Known, Grounds) {
+        self.signs.prove(expr, &self.names)
+    }
+
+    pub fn sign(&mut self, expr: &Expr) -> Known {
+        self.prove(expr).0
+    }
+}

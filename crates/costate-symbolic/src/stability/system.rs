@@ -1,0 +1,307 @@
+//! An autonomous system with its controls held constant: what every step here starts from.
+
+use costate_algebra::{Budget, Definitions, Expr, Symbol, Truth};
+use costate_model::{Diagnostic, Model};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::signs::{Range, Signs};
+
+/// Equations x′ = f(x) in constants: parameters, and controls whose values are their baselines.
+#[derive(Clone, Debug)]
+pub struct System {
+    pub(super) states: Vec<Symbol>,
+    pub(super) rates: Vec<Expr>,
+    pub(super) definitions: Definitions,
+    pub(super) initial: Vec<Option<Expr>>,
+    pub(super) infected: Vec<usize>,
+    pub(super) new_infections: Option<Vec<(usize, Expr)>>,
+    /// The parameters, then the controls.
+    pub(super) constants: Vec<Symbol>,
+    pub(super) controls: Vec<Symbol>,
+    pub(super) values: FxHashMap<Symbol, Expr>,
+    pub(super) signs: Signs,
+    /// Whether a state with a negative value is left out of the equilibria.
+    pub(super) compartments: bool,
+    pub(super) adjustments: Vec<Adjustment>,
+    places: FxHashMap<Symbol, usize>,
+    /// The states, and the definitions that rest on them.
+    moving: FxHashSet<Symbol>,
+}
+
+/// A change made to a model so that it could be analysed.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Adjustment {
+    /// A constant is held at its value in formulas too, or else no disease-free state would exist.
+    HeldForDiseaseFree(Symbol, Expr),
+    /// A constant is held at 0 in formulas too, or else the equations would depend on time.
+    HeldForTime(Symbol),
+    /// A constant is held at 0 in formulas too, since the general disease-free state divides by it.
+    HeldAtZero(Symbol),
+    /// A state counts as infected although it is not listed, since it feeds an infected state.
+    CountedAsInfected(Symbol),
+}
+
+impl System {
+    /// The equations of `model`.
+    ///
+    /// # Errors
+    /// If an equation depends on time.
+    pub fn of(model: &Model) -> Result<Self, Diagnostic> {
+        let mut system = Self::derived(model, model.state_symbols(), model.rates())?;
+        system.new_infections = model.epidemic.as_ref().and_then(|e| e.new_infections.clone());
+        system.close_off_disease_free_states();
+        Ok(system)
+    }
+
+    /// Other equations in the constants and definitions of `model`, such as its zero dynamics.
+    ///
+    /// Such a system has no R0. Its states that the model also has keep their initial values.
+    ///
+    /// # Errors
+    /// If an equation depends on time.
+    pub fn derived_from(model: &Model, states: Vec<Symbol>, rates: Vec<Expr>) -> Result<Self, Diagnostic> {
+        Ok(Self { infected: Vec::new(), ..Self::derived(model, states, rates)? })
+    }
+
+    fn derived(model: &Model, states: Vec<Symbol>, rates: Vec<Expr>) -> Result<Self, Diagnostic> {
+        let given = model.values();
+        let controls = model.control_symbols();
+        let parameters = model.parameters.iter().map(|parameter| parameter.symbol.clone());
+        let constants: Vec<Symbol> = parameters.chain(controls.clone()).collect();
+        let values = constants.iter().map(|name| (name.clone(), given.apply(&name.into())));
+        let declared: FxHashMap<_, _> = model.states.iter().map(|state| (&state.symbol, state)).collect();
+        let mut moving: FxHashSet<Symbol> = states.iter().cloned().collect();
+        for (name, body) in model.definitions.iter() {
+            if body.symbols().iter().any(|symbol| moving.contains(symbol)) {
+                moving.insert(name.clone());
+            }
+        }
+        let mut system = Self {
+            initial: states.iter().map(|state| declared.get(state)?.initial.clone()).collect(),
+            places: states.iter().cloned().zip(0..).collect(),
+            values: values.filter(|(name, value)| value.as_symbol() != Some(name)).collect(),
+            infected: model.epidemic.as_ref().map_or_else(Vec::new, |e| e.infected.clone()),
+            compartments: model.epidemic.is_some(),
+            definitions: model.definitions.clone(),
+            new_infections: None,
+            signs: Signs::default(),
+            adjustments: Vec::new(),
+            states,
+            rates,
+            constants,
+            controls,
+            moving,
+        };
+        system.remove_time(model)?;
+        system.assume_ranges(model);
+        Ok(system)
+    }
+
+    /// The states.
+    pub fn states(&self) -> &[Symbol] {
+        &self.states
+    }
+
+    /// The right-hand sides, after the [adjustments](Self::adjustments).
+    pub fn rates(&self) -> &[Expr] {
+        &self.rates
+    }
+
+    /// The named expressions that the rates use.
+    pub fn definitions(&self) -> &Definitions {
+        &self.definitions
+    }
+
+    /// The infected states, as indices into [`states`](Self::states).
+    pub fn infected(&self) -> &[usize] {
+        &self.infected
+    }
+
+    /// What was changed so that the model could be analysed.
+    pub fn adjustments(&self) -> &[Adjustment] {
+        &self.adjustments
+    }
+
+    /// The parameters that the equations need and that have no value.
+    pub fn without_value(&self) -> Vec<Symbol> {
+        let used: FxHashSet<Symbol> = self.rates.iter().flat_map(|rate| self.definitions.leaves(rate)).collect();
+        let open: FxHashSet<Symbol> = used.iter().flat_map(|name| self.at_values(&name.into()).symbols()).collect();
+        self.constants.iter().filter(|name| open.contains(name)).cloned().collect()
+    }
+
+    /// `expr` with definitions written out and constants at their values.
+    pub(super) fn at_values(&self, expr: &Expr) -> Expr {
+        self.definitions.expand(expr).substitute(|symbol| self.values.get(symbol).cloned())
+    }
+
+    pub(super) fn place(&self, symbol: &Symbol) -> Option<usize> {
+        self.places.get(symbol).copied()
+    }
+
+    pub(super) fn state(&self, place: usize) -> Expr {
+        Expr::from(&self.states[place])
+    }
+
+    /// Whether `expr` holds a state, directly or through a definition.
+    pub(super) fn moves(&self, expr: &Expr) -> bool {
+        expr.symbols().iter().any(|symbol| self.moving.contains(symbol))
+    }
+
+    /// `expr` with the definitions that hold states written out.
+    pub(super) fn in_states(&self, expr: &Expr) -> Expr {
+        expr.substitute(|symbol| {
+            let body = self.definitions.get(symbol).filter(|_| self.moving.contains(symbol))?;
+            Some(self.in_states(body))
+        })
+    }
+
+    pub(super) fn is_infected(&self, place: usize) -> bool {
+        self.infected.contains(&place)
+    }
+
+    /// `expr`, in states, where no one is infected.
+    pub(super) fn without_infection(&self, expr: &Expr) -> Expr {
+        expr.substitute(|symbol| self.place(symbol).filter(|&i| self.is_infected(i)).map(|_| Expr::zero()))
+    }
+
+    /// The constants of `expr` whose value is 0.
+    pub(super) fn zeros_in(&self, expr: &Expr) -> Vec<Symbol> {
+        let used: FxHashSet<Symbol> = self.definitions.leaves(expr).collect();
+        let is_zero = |name: &&Symbol| self.values.get(name).is_some_and(Expr::is_zero);
+        self.constants.iter().filter(|name| used.contains(name)).filter(is_zero).cloned().collect()
+    }
+
+    /// Writes the value of a constant into the equations.
+    pub(super) fn hold(&mut self, name: &Symbol) {
+        let value = self.at_values(&name.into());
+        let overrides = self.new_infections.iter_mut().flatten().map(|(_, rate)| rate);
+        self.rates.iter_mut().chain(overrides).for_each(|rate| *rate = rate.with(name, &value));
+        let mut definitions = Definitions::new();
+        for (defined, body) in self.definitions.iter() {
+            definitions.define(defined.clone(), body.with(name, &value));
+        }
+        self.definitions = definitions;
+    }
+
+    /// Holds the fewest of `candidates` that make `holds` true of `expr`, and returns them.
+    fn hold_enough(&mut self, expr: &Expr, mut candidates: Vec<Symbol>, holds: impl Fn(&Expr) -> bool) -> Option<Vec<Symbol>> {
+        let expr = self.definitions.expand(expr);
+        let enough = |held: &[Symbol]| {
+            holds(&expr.substitute(|name| self.values.get(name).filter(|_| held.contains(name)).cloned()))
+        };
+        if !enough(&candidates) {
+            return None;
+        }
+        for name in candidates.clone() {
+            let fewer: Vec<Symbol> = candidates.iter().filter(|other| **other != name).cloned().collect();
+            if enough(&fewer) {
+                candidates = fewer;
+            }
+        }
+        candidates.iter().for_each(|name| self.hold(name));
+        Some(candidates)
+    }
+
+    fn remove_time(&mut self, model: &Model) -> Result<(), Diagnostic> {
+        let time = &model.time.symbol;
+        for place in 0..self.rates.len() {
+            let rate = self.rates[place].clone();
+            if !self.definitions.depends_on(&rate, time) {
+                continue;
+            }
+            let Some(held) = self.hold_enough(&rate, self.zeros_in(&rate), |rate| !rate.contains(time)) else {
+                let state = &self.states[place];
+                let message = format!("the equation of `{state}` depends on time `{time}`, so the model has no equilibria to analyse");
+                let span = model.states.iter().find(|s| s.symbol == *state).unwrap_or(&model.states[0]).rate_span;
+                return Err(model.error_at(span, message).hint(
+                    "replace what varies by its mean, or switch it off with `--set AMPLITUDE=0`; `simulate` and `solve` take the model as it is",
+                ));
+            };
+            self.adjustments.extend(held.into_iter().map(Adjustment::HeldForTime));
+        }
+        Ok(())
+    }
+
+    /// Makes the states without infection an invariant set, where a small change does that.
+    fn close_off_disease_free_states(&mut self) {
+        let vanishes = |rate: &Expr| rate.vanishes(Budget::default()) == Truth::True;
+        let mut next = 0;
+        while let Some(&place) = self.infected.get(next) {
+            next += 1;
+            let inflow = self.without_infection(&self.in_states(&self.rates[place]));
+            if inflow.is_undefined() || vanishes(&inflow) {
+                continue;
+            }
+            for feeder in inflow.symbols().iter().filter_map(|symbol| self.place(symbol)).collect::<Vec<_>>() {
+                let emptied = |rate: &Expr| vanishes(&rate.with(&self.states[feeder], &Expr::zero()));
+                let own = self.in_states(&self.rates[feeder]);
+                let fed = own.symbols().iter().any(|s| self.place(s).is_some_and(|i| self.is_infected(i)));
+                let leaves_it = inflow.terms().iter().any(|term| term.factors().contains(&self.state(feeder)));
+                if fed && leaves_it && emptied(&self.without_infection(&own)) && emptied(&inflow) {
+                    self.infected.push(feeder);
+                    self.adjustments.push(Adjustment::CountedAsInfected(self.states[feeder].clone()));
+                }
+            }
+            let inflow = self.without_infection(&inflow);
+            let mut candidates = self.zeros_in(&inflow);
+            let controls = self.controls.iter().filter(|control| self.definitions.depends_on(&inflow, control));
+            candidates.extend(controls.filter(|c| !candidates.contains(c)).cloned().collect::<Vec<_>>());
+            for name in self.hold_enough(&inflow, candidates, vanishes).unwrap_or_default() {
+                let value = self.at_values(&Expr::from(&name));
+                self.adjustments.push(Adjustment::HeldForDiseaseFree(name, value));
+            }
+        }
+    }
+
+    fn assume_ranges(&mut self, model: &Model) {
+        for state in &self.states {
+            self.signs.assume(state.clone(), Range::NotNegative);
+        }
+        for parameter in &model.parameters {
+            let negative = self.at_values(&Expr::from(&parameter.symbol)).to_f64().is_some_and(|v| v < 0.0);
+            self.signs.assume(parameter.symbol.clone(), if negative { Range::Any } else { Range::Positive });
+        }
+        for control in &model.controls {
+            let bound = |end: &Option<Expr>| self.at_values(end.as_ref()?).as_rational().cloned();
+            let range = match (bound(&control.min), bound(&control.max)) {
+                (Some(low), Some(high)) => Range::Between(low, high),
+                (Some(low), None) if !low.is_negative() => Range::NotNegative,
+                (None, _) if self.compartments && control.baseline.is_zero() => Range::NotNegative,
+                _ => Range::Any,
+            };
+            self.signs.assume(control.symbol.clone(), range);
+        }
+        let mut complements = Vec::new();
+        for expr in self.rates.iter().chain(self.definitions.iter().map(|(_, body)| body)) {
+            expr.visit(&mut |part| {
+                if part.is_sum() && part.terms().contains(&Expr::one()) && !self.moves(part) {
+                    complements.push((part - Expr::one()).negate_terms());
+                }
+                true
+            });
+        }
+        complements.iter().for_each(|taken| self.assume_shares(taken));
+    }
+
+    /// Reads the parameters of `taken` as shares, since the equations hold 1 − `taken`.
+    fn assume_shares(&mut self, taken: &Expr) {
+        if taken.terms().iter().any(Expr::has_minus_sign) {
+            return;
+        }
+        let parts: Option<Vec<Symbol>> = taken.terms().iter().map(|term| term.as_symbol().cloned()).collect();
+        match parts {
+            _ if self.at_values(taken).to_f64().is_some_and(|value| value > 1.0) => {}
+            Some(parts) if parts.iter().all(|part| self.signs.range(part) == Some(&Range::Positive)) => {
+                self.signs.assume_shares(parts);
+            }
+            Some(parts) if parts.len() == 1 && self.signs.range(&parts[0]) == Some(&Range::NotNegative) => {
+                self.signs.assume(parts[0].clone(), Range::Between(0.into(), 1.into()));
+            }
+            None if !taken.is_sum() && taken.factors().len() > 1 => {
+                taken.factors().iter().for_each(|factor| self.assume_shares(factor));
+            }
+            _ => {}
+        }
+    }
+}
