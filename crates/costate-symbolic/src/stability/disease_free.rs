@@ -8,6 +8,7 @@ use super::flows::components;
 use super::region::{Bound, Population};
 use super::search::{Field, search};
 use super::setting::Setting;
+use super::signs::Range;
 use super::spectrum::eigenvalues;
 use super::system::Adjustment;
 use super::System;
@@ -224,6 +225,7 @@ pub(super) fn initial_size(setting: &mut Setting, population: &Population) -> Ex
                 return total;
             }
             let name = short.fresh(&format!("{}_zero", population.total));
+            short.signs.assume(name.clone(), Range::Positive);
             short.name(name, total)
         }),
         None => {

@@ -83,7 +83,7 @@ fn times_in_place(term: &Expr, bracket: &Expr, part: &Expr) -> Expr {
 }
 
 /// `expr` with each bracket above the bar multiplied out where `opens` says so.
-fn distribute(expr: &Expr, opens: &dyn Fn(&Expr) -> bool) -> Vec<Expr> {
+pub(super) fn distribute(expr: &Expr, opens: &dyn Fn(&Expr) -> bool) -> Vec<Expr> {
     let of_term = |term: &Expr| {
         let mut products = vec![Vec::new()];
         for factor in term.factors() {

@@ -1,1 +1,50 @@
-//! The feasible region, equilibria, R0 and local stability.
+//! Equilibria, R0 and local stability, as formulas and at a model's values.
+//!
+//! Start from a [`System`]. Then [`threshold`] gives the disease-free state, F, V and R0 alone,
+//! [`equilibria`] the equilibria and their verdicts as numbers, and [`stability`] all of it with
+//! formulas and Routh-Hurwitz tables.
+
+mod analysis;
+mod assumptions;
+mod certificate;
+mod conditions;
+mod conserved;
+mod descartes;
+mod disease_free;
+mod elimination;
+mod families;
+mod flows;
+mod forces;
+mod infections;
+mod linearisation;
+mod next_generation;
+mod points;
+mod region;
+mod search;
+mod setting;
+mod shorthand;
+mod signs;
+mod spectrum;
+mod strains;
+mod system;
+mod tidy;
+mod verdict;
+mod with_r0;
+
+pub use analysis::{Equilibria, Equilibrium, Stability, equilibria, stability};
+pub use assumptions::{Assumption, Claim, Standing};
+pub use conditions::{Condition, Factor, Holds};
+pub use conserved::Conserved;
+pub use descartes::{Coefficient, CoefficientSign, Condensed, SignCase};
+pub use disease_free::{Choice, DiseaseFree, NoThreshold};
+pub use families::{Existence, Family, Kind};
+pub use infections::{Inflow, Origin};
+pub use linearisation::Linearisation;
+pub use next_generation::{Threshold, threshold};
+pub use points::{Completeness, Line};
+pub use region::{Bound, Face, Population, Region};
+pub use signs::Grounds;
+pub use spectrum::{eigenvalues, reproduction_number};
+pub use strains::{Route, Strain, Types};
+pub use system::{Adjustment, System};
+pub use verdict::{Evidence, Row, Shape, Spectrum, Verdict};

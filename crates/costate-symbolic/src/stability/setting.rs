@@ -64,6 +64,14 @@ impl Setting {
         self.definitions.expand(&self.rates[place])
     }
 
+    /// The rate at `place` per head, if each of its terms is a multiple of that state.
+    pub fn per_capita(&self, place: usize) -> Option<Expr> {
+        let state = self.system.state(place);
+        let terms = super::flows::pieces(&self.system, &self.rate_in_states(place));
+        let each = terms.iter().map(|term| Some(term / &state).filter(|rest| !rest.fraction().denominator.contains(&state)));
+        Some(Expr::sum(each.collect::<Option<Vec<_>>>()?))
+    }
+
     /// The uninfected states that infection draws on.
     pub fn susceptible(&self) -> Vec<usize> {
         let new = self.inflows.iter().filter(|inflow| matches!(inflow.origin, Origin::Contact(_) | Origin::Declared));

@@ -19,7 +19,7 @@ pub(super) struct Shorthand {
     visible: Vec<Symbol>,
     hidden: FxHashMap<Symbol, Expr>,
     /// Long factors that are shown as a name, but are worked with in full.
-    aliases: FxHashMap<Expr, Symbol>,
+    aliases: FxHashMap<Expr, Expr>,
     /// The names of sums of constants, with the sums written out.
     pub(super) sums: Vec<(Symbol, Expr)>,
     by_body: FxHashMap<Expr, Symbol>,
@@ -144,7 +144,20 @@ impl Shorthand {
     /// Shows `factor` as `name` from now on.
     pub fn alias(&mut self, name: Symbol, factor: &Expr) {
         self.name(name.clone(), factor.clone());
-        self.aliases.insert(factor.clone(), name);
+        self.respell(factor.clone(), name.into());
+    }
+
+    /// Shows `part` as `shown` from now on.
+    pub fn respell(&mut self, part: Expr, shown: Expr) {
+        self.aliases.insert(part, shown);
+    }
+
+    /// A hidden name for `body` that is shown as `shown`.
+    pub fn disguise(&mut self, body: &Expr, shown: Expr) -> Symbol {
+        let name = Symbol::new(&format!("#{}", self.hidden.len()));
+        self.hidden.insert(name.clone(), shown);
+        self.define(name.clone(), body.clone());
+        name
     }
 
     pub fn is_aliased(&self, factor: &Expr) -> bool {
@@ -156,10 +169,8 @@ impl Shorthand {
         if let Some(name) = self.by_body.get(body) {
             return name.into();
         }
-        let name = Symbol::new(&format!("#{}", self.hidden.len()));
-        self.hidden.insert(name.clone(), self.show(body));
+        let name = self.disguise(body, self.show(body));
         self.by_body.insert(body.clone(), name.clone());
-        self.define(name.clone(), body.clone());
         name.into()
     }
 
@@ -189,7 +200,7 @@ impl Shorthand {
     pub fn show(&self, expr: &Expr) -> Expr {
         expr.replace(&mut |part| match part.as_symbol() {
             Some(symbol) => self.hidden.get(symbol).cloned(),
-            None => self.aliases.get(part).map(Expr::from),
+            None => self.aliases.get(part).cloned(),
         })
     }
 
@@ -201,10 +212,15 @@ impl Shorthand {
     pub fn abbreviations(&self, first: usize) -> Vec<(Symbol, Expr)> {
         let shown = |name: &Symbol| {
             let body = self.names.get(name)?;
-            let own = self.aliases.get(body) == Some(name);
+            let own = self.aliases.get(body).and_then(Expr::as_symbol) == Some(name);
             Some((name.clone(), if own { body.map_children(|part| self.show(part)) } else { self.show(body) }))
         };
         self.visible[first..].iter().filter_map(shown).collect()
+    }
+
+    /// The visible names with their bodies in shorthand.
+    pub fn bodies(&self) -> impl Iterator<Item = (&Symbol, &Expr)> {
+        self.visible.iter().filter_map(|name| Some((name, self.names.get(name)?)))
     }
 
     pub fn visible_count(&self) -> usize {
@@ -216,10 +232,12 @@ impl Shorthand {
         expr.substitute(|symbol| self.sums.iter().find(|(name, _)| name == symbol).map(|(_, body)| body.clone()))
     }
 
-    /// `expr` with every name written out, but for those of sums and brackets.
+    /// `expr` with every name written out, but for those of sums and brackets, and those that have
+    /// a range of their own.
     pub fn in_sums(&self, expr: &Expr) -> Expr {
         expr.substitute(|symbol| {
-            let body = self.names.get(symbol).filter(|_| self.sums.iter().all(|(name, _)| name != symbol))?;
+            let stays = || self.signs.range(symbol).is_some() || self.sums.iter().any(|(name, _)| name == symbol);
+            let body = self.names.get(symbol).filter(|_| !stays())?;
             Some(self.in_sums(body))
         })
     }
