@@ -95,7 +95,7 @@ pub fn stability(system: &System) -> Stability {
     let conserved = conserved(&mut setting);
     let levels = threshold.as_ref().map(|threshold| Levels::new(&mut setting.short, threshold)).unwrap_or_default();
     let stars = stars(&mut setting);
-    let variable = setting.short.fresh_among(&["s", "z", "xi", "zeta"]);
+    let variable = setting.short.taken.claim(&["s", "z", "xi", "zeta"]);
     let quest = Quest { levels: &levels, laws: &conserved, stars: &stars };
     let at_rest = state.as_ref().filter(|state| state.is_equilibrium());
     let mut drafts = Vec::from_iter(at_rest.map(|state| Draft::of_disease_free(&setting, state)));
@@ -200,7 +200,7 @@ fn add_tables(ground: &Ground<'_>, drafts: &mut [Draft], equilibria: &mut [Equil
         if (system.states.len() > HURWITZ && !draft.principal) || !draft.family.free.is_empty() {
             continue;
         }
-        draft.short.reserve(taken.iter().cloned());
+        taken.iter().for_each(|name| draft.short.taken.reserve(name));
         draft.family.linearisation = linearise(ground, draft);
         let factors = draft.family.linearisation.as_ref().map_or(&[][..], |found| &found.factors);
         taken.extend(factors.iter().flat_map(|factor| &factor.names).map(|(name, _)| name.clone()));

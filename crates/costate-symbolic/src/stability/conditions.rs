@@ -96,7 +96,7 @@ impl Tabulator<'_> {
         let coefficients: Vec<Expr> = if degree == 1 {
             vec![shown(short, &short.shortest(raw[0].clone(), [last.clone()]))]
         } else {
-            let stem = short.free_stem(&["a", "b", "c", "d", "e", "f", "p", "q", "w", "x", "y", "z"]);
+            let stem = short.taken.unused_stem(&["a", "b", "c", "d", "e", "f", "p", "q", "w", "x", "y", "z"]);
             names.extend((1..).zip(&raw).map(|(index, formula)| (short.fresh(&format!("{stem}{index}")), formula.clone())));
             names.iter_mut().for_each(|(_, formula)| *formula = shown(short, formula));
             names.iter().map(|(name, _)| name.into()).collect()
@@ -168,7 +168,7 @@ impl Tabulator<'_> {
 fn routh_rows(short: &mut Shorthand, coefficients: &[Expr], names: &mut Vec<(Symbol, Expr)>) -> Vec<Vec<Expr>> {
     let all: Vec<Expr> = std::iter::once(Expr::one()).chain(coefficients.iter().cloned()).collect();
     let mut rows: Vec<Vec<Expr>> = (0..2).map(|first| all.iter().skip(first).step_by(2).cloned().collect()).collect();
-    let stem = (coefficients.len() > 3).then(|| short.free_stem(&["r", "g", "h", "n", "v", "l", "o"]));
+    let stem = (coefficients.len() > 3).then(|| short.taken.unused_stem(&["r", "g", "h", "n", "v", "l", "o"]));
     while rows.len() < all.len() {
         let (above, pivot) = (&rows[rows.len() - 2], &rows[rows.len() - 1]);
         let entry = |column: usize| match (pivot.get(column), stem) {

@@ -42,7 +42,7 @@ pub(super) fn conserved(setting: &mut Setting) -> Vec<Conserved> {
         let level = match setting.populations.iter().find(|p| p.sum(&system) == quantity).cloned() {
             Some(population) => initial_size(setting, &population),
             None => {
-                let name = setting.short.fresh_among(&["C_zero", "M_zero", "T_zero"]);
+                let name = setting.short.taken.claim(&["C_zero", "M_zero", "T_zero"]);
                 let initial = weighted(&|i| system.initial[i].clone().unwrap_or_else(|| system.state(i)));
                 setting.short.unknown(&name, f64::NAN);
                 if system.moves(&initial) { name.into() } else { setting.short.name(name, initial) }

@@ -74,7 +74,7 @@ pub(super) fn condense(short: &mut Shorthand, levels: &Levels, unknown: Symbol, 
         formulas.iter_mut().for_each(|formula| *formula = &*formula / &common);
     }
     let level = levels.levels.iter().find(|level| formulas.iter().any(|f| f.factors().contains(&level.excess())));
-    let stem = short.free_stem(&["A", "P", "Q", "B", "C", "G", "H"]);
+    let stem = short.taken.unused_stem(&["A", "P", "Q", "B", "C", "G", "H"]);
     let mut coefficients = Vec::new();
     for (index, formula) in formulas.iter().enumerate() {
         let excess = level.map(|level| level.excess()).filter(|excess| formula.factors().contains(excess));

@@ -19,6 +19,8 @@ use super::System;
 pub struct DiseaseFree {
     /// Each state's formula. Where there is none, it is the state's name with the mark ⁰.
     pub formulas: Vec<Expr>,
+    /// The name of each state's value, such as `S_zero`.
+    pub marks: Vec<Symbol>,
     /// Each state's value.
     pub point: Option<Vec<f64>>,
     /// The choices made where the equations do not single out one state.
@@ -168,12 +170,16 @@ fn disease_free(setting: &mut Setting, last: bool) -> Result<DiseaseFree, NoThre
         }
     }
     let implicit: Vec<usize> = (0..count).filter(|&place| formulas[place].is_none()).collect();
+    let mark = |state: &Symbol| match setting.sizes.get(state).and_then(Expr::as_symbol) {
+        Some(size) if size.name().ends_with("_zero") => size.clone(),
+        _ => setting.short.fresh(&format!("{state}_zero")),
+    };
+    let marks: Vec<Symbol> = system.states.iter().map(mark).collect();
     if !implicit.is_empty() {
         let point = by_search(&system, &equations, setting).ok_or(NoThreshold::NoEquilibrium)?;
         for &place in &implicit {
-            let name = setting.short.fresh(&format!("{}_zero", system.states[place]));
-            setting.short.unknown(&name, point[place]);
-            formulas[place] = Some(name.into());
+            setting.short.unknown(&marks[place], point[place]);
+            formulas[place] = Some(Expr::from(&marks[place]));
         }
     }
     let mut formulas: Vec<Expr> = formulas.into_iter().flatten().collect();
@@ -182,9 +188,9 @@ fn disease_free(setting: &mut Setting, last: bool) -> Result<DiseaseFree, NoThre
         choices = vec![Choice::Initial];
     }
     let point = formulas.iter().map(|formula| setting.short.value(formula)).collect();
-    let stand_ins = stand_ins(setting, &formulas);
+    let stand_ins = stand_ins(setting, &marks, &formulas);
     let formulas = formulas.iter().map(|formula| setting.short.show(formula)).collect();
-    Ok(DiseaseFree { formulas, point, choices, implicit, stand_ins })
+    Ok(DiseaseFree { formulas, marks, point, choices, implicit, stand_ins })
 }
 
 /// Where a population only ever changes in proportion to its size, asks for steady shares of its
@@ -318,18 +324,15 @@ fn initial_state(setting: &Setting, susceptible: &[usize]) -> Option<Vec<Expr>> 
 }
 
 /// Names the formulas that are more than one symbol, and the totals that hold several of them.
-fn stand_ins(setting: &mut Setting, formulas: &[Expr]) -> FxHashMap<Symbol, Expr> {
+fn stand_ins(setting: &mut Setting, marks: &[Symbol], formulas: &[Expr]) -> FxHashMap<Symbol, Expr> {
     let Setting { system, short, populations, .. } = setting;
-    let named = |short: &mut super::shorthand::Shorthand, symbol: &Symbol, formula: Expr| {
-        if formula.is_constant() || short.show(&formula).as_symbol().is_some() {
-            return formula;
-        }
-        let name = short.fresh(&format!("{symbol}_zero"));
-        short.name(name, formula)
+    let named = |short: &mut super::shorthand::Shorthand, name: Symbol, formula: Expr| {
+        let is_simple = formula.is_constant() || short.show(&formula).as_symbol().is_some();
+        if is_simple { formula } else { short.name(name, formula) }
     };
     let mut found = FxHashMap::default();
-    for (state, formula) in system.states.iter().zip(formulas) {
-        found.insert(state.clone(), named(short, state, formula.clone()));
+    for ((state, mark), formula) in system.states.iter().zip(marks).zip(formulas) {
+        found.insert(state.clone(), named(short, mark.clone(), formula.clone()));
     }
     for population in populations.iter().filter(|p| system.definitions.get(&p.total).is_some()) {
         let present: Vec<usize> = population.members.iter().copied().filter(|&place| !formulas[place].is_zero()).collect();
@@ -338,7 +341,8 @@ fn stand_ins(setting: &mut Setting, formulas: &[Expr]) -> FxHashMap<Symbol, Expr
                 Bound::Limit(size) if population.is_autonomous() => size.clone(),
                 _ => short.tidy(&Expr::sum(present.iter().map(|&place| formulas[place].clone()))),
             };
-            found.insert(population.total.clone(), named(short, &population.total, size));
+            let name = short.fresh(&format!("{}_zero", population.total));
+            found.insert(population.total.clone(), named(short, name, size));
         }
     }
     found

@@ -4,7 +4,7 @@
 //! removes it, and a state's own equation is preferred for that, as it is by hand. What is left is
 //! nothing, or one polynomial in one unknown.
 
-use costate_algebra::{Budget, Exact, Expr, Failure, Field, Polynomial, RationalFunction, Ring, Symbol};
+use costate_algebra::{Budget, Exact, Expr, Failure, Polynomial, RationalFunction, Ring, Symbol};
 
 use super::shorthand::Shorthand;
 use super::tidy::READABLE;

@@ -55,6 +55,13 @@ pub struct Family {
     pub linearisation: Option<Linearisation>,
 }
 
+impl Family {
+    /// Whether the family was found as formulas, and not only from a point.
+    pub fn has_formulas(&self) -> bool {
+        self.formulas.is_some() || self.polynomial.is_some() || !self.steps.is_empty() || !self.free.is_empty()
+    }
+}
+
 /// When the states of a family are non-negative.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -106,12 +113,8 @@ impl Draft {
     pub fn of_disease_free(setting: &Setting, state: &DiseaseFree) -> Self {
         let states = &setting.system.states;
         let stand_ins: Vec<Expr> = states.iter().map(|name| state.stand_ins[name].clone()).collect();
-        let zero = |(name, stand_in): (&Symbol, &Expr)| match stand_in.as_symbol() {
-            Some(own) if own.name().starts_with(name.name()) && own.name().ends_with("_zero") => own.clone(),
-            _ => Symbol::new(&format!("{name}_zero")),
-        };
-        let zeros: Vec<Symbol> = states.iter().zip(&stand_ins).map(zero).collect();
-        let mut draft = Self::bare(setting, Kind::DiseaseFree, &zeros, |i| !stand_ins[i].is_zero());
+        let zeros = &state.marks;
+        let mut draft = Self::bare(setting, Kind::DiseaseFree, zeros, |i| !stand_ins[i].is_zero());
         let explicit = (0..states.len()).filter(|i| !stand_ins[*i].is_zero() && !state.implicit.contains(i));
         draft.family.steps = explicit.map(|i| (zeros[i].clone(), state.formulas[i].clone())).collect();
         draft.family.formulas = state.implicit.is_empty().then(|| state.formulas.clone());

@@ -82,21 +82,9 @@ fn times_in_place(term: &Expr, bracket: &Expr, part: &Expr) -> Expr {
     Expr::product(term.factors().iter().map(|factor| if factor == bracket { part } else { factor }).cloned())
 }
 
-/// `expr` with each bracket above the bar multiplied out where `opens` says so.
+/// The terms of `expr` with the brackets that `opens` accepts multiplied out, unless too many.
 pub(super) fn distribute(expr: &Expr, opens: &dyn Fn(&Expr) -> bool) -> Vec<Expr> {
-    let of_term = |term: &Expr| {
-        let mut products = vec![Vec::new()];
-        for factor in term.factors() {
-            let parts = if factor.is_sum() && opens(factor) { distribute(factor, opens) } else { vec![factor.clone()] };
-            if products.len() * parts.len() > PIECES {
-                return vec![term.clone()];
-            }
-            let extended = |start: &Vec<Expr>| parts.iter().map(|part| [&start[..], std::slice::from_ref(part)].concat()).collect::<Vec<_>>();
-            products = products.iter().flat_map(extended).collect();
-        }
-        products.into_iter().map(Expr::product).collect()
-    };
-    expr.terms().iter().flat_map(of_term).collect()
+    crate::readable::distribute(expr, opens, PIECES).as_ref().unwrap_or(expr).terms().to_vec()
 }
 
 /// A bracket such as 1 − exp(−a I) stays whole: only together do its terms vanish with I.

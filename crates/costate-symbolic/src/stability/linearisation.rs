@@ -160,7 +160,7 @@ fn name_long_terms(short: &mut Shorthand, marks: &[Expr], jacobian: &mut [Vec<Ex
     if blocks.iter().all(|block| block.len() < 3) {
         return;
     }
-    let stem = short.free_stem(&["m", "j", "z", "y", "n"]);
+    let stem = short.taken.unused_stem(&["m", "j", "z", "y", "n"]);
     let mut named: Vec<(Expr, Expr)> = Vec::new();
     for entry in jacobian.iter_mut().flatten().filter(|entry| !entry.is_zero()) {
         let terms = entry.terms().iter().map(|term| {

@@ -124,7 +124,7 @@ pub(super) fn next_generation(setting: &mut Setting, disease_free: DiseaseFree) 
     }
     let short = &mut setting.short;
     let next_generation = matrices.v_inverse.as_ref().map(|inverse| product(short, f, inverse));
-    let symbol = short.fresh_among(&["R0", "R_c", "R_e"]);
+    let symbol = short.taken.claim(if setting.system.is_derived { &["R_z"] } else { &["R0", "R_c", "R_e"] });
     let strains: Vec<Strain> = (parts.iter().enumerate())
         .map(|(index, part)| {
             let name = if parts.len() == 1 { symbol.clone() } else { short.fresh(&format!("{symbol}{}", index + 1)) };
@@ -216,7 +216,7 @@ fn inverse(short: &mut Shorthand, v: &[Vec<Expr>]) -> Result<Vec<Vec<Expr>>, Fai
     let below = rows.iter().flatten().flat_map(|entry| entry.fraction().denominator);
     for factor in below.map(|factor| factor.base_and_exponent().0).collect::<Vec<_>>() {
         if factor.is_sum() && !short.is_aliased(&factor) && short.show(&factor).size() > 6 {
-            let name = short.fresh_among(&["D", "Q", "W", "Z"]);
+            let name = short.taken.claim(&["D", "Q", "W", "Z"]);
             short.alias(name, &factor);
         }
     }

@@ -133,7 +133,7 @@ fn name_total(system: &System, short: &mut Shorthand, members: &[usize], number:
         Some(number) => format!("_{number}"),
         None => String::new(),
     };
-    short.fresh_among(&["N", "P", "M"].map(|stem| format!("{stem}{suffix}")).each_ref().map(String::as_str))
+    short.taken.claim(&["N", "P", "M"].map(|stem| format!("{stem}{suffix}")).each_ref().map(String::as_str))
 }
 
 fn bounded(system: &System, short: &mut Shorthand, all: &[Population], index: usize, rate: &Expr) -> Population {

@@ -32,7 +32,7 @@ impl Setting {
         let count = system.states.len();
         let order: Vec<usize> = system.infected.iter().copied().chain((0..count).filter(|&i| !system.is_infected(i))).collect();
         let losses: Vec<Expr> = (0..count).map(|place| total_loss(&system, &flows, place)).collect();
-        let stem = short.free_stem(&["k", "c", "g", "m", "h", "w"]);
+        let stem = short.taken.unused_stem(&["k", "c", "g", "m", "h", "w"]);
         let mut named = Vec::new();
         for &place in &order {
             let loss = &losses[place];

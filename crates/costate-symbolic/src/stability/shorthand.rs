@@ -4,10 +4,11 @@
 //! one positive quantity, and it comes back as written when a formula is shown.
 
 use costate_algebra::{Definitions, Expr, Node, Symbol};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::System;
 use super::signs::{Grounds, Known, Range, Signs};
+use crate::readable::Names;
 
 /// Names with their meanings, values and signs.
 #[derive(Clone, Debug)]
@@ -23,7 +24,7 @@ pub(super) struct Shorthand {
     /// The names of sums of constants, with the sums written out.
     pub(super) sums: Vec<(Symbol, Expr)>,
     by_body: FxHashMap<Expr, Symbol>,
-    taken: FxHashSet<String>,
+    pub taken: Names,
     ranks: FxHashMap<Symbol, usize>,
     numbers: FxHashMap<Symbol, f64>,
     /// A typical value that is never 0, which decides the way round that a difference is written.
@@ -31,13 +32,8 @@ pub(super) struct Shorthand {
     pub(super) tidied: FxHashMap<Expr, Expr>,
 }
 
-fn bare(name: &str) -> String {
-    name.replace('_', "")
-}
-
 impl Shorthand {
     pub fn new(system: &System) -> Self {
-        let declared = system.states.iter().chain(&system.constants).chain(system.definitions.iter().map(|(name, _)| name));
         let mut short = Self {
             names: Definitions::new(),
             signs: system.signs.clone(),
@@ -46,7 +42,7 @@ impl Shorthand {
             aliases: FxHashMap::default(),
             sums: Vec::new(),
             by_body: FxHashMap::default(),
-            taken: declared.map(|name| bare(name.name())).chain(["t".to_owned()]).collect(),
+            taken: system.names.clone(),
             ranks: FxHashMap::default(),
             numbers: FxHashMap::default(),
             guides: FxHashMap::default(),
@@ -64,32 +60,11 @@ impl Shorthand {
 
     /// `wanted`, or a variant of it if that name is in use.
     pub fn fresh(&mut self, wanted: &str) -> Symbol {
-        let (stem, mark) = ["_zero", "_star"]
-            .into_iter()
-            .find_map(|mark| Some((wanted.strip_suffix(mark)?, mark)))
-            .unwrap_or((wanted, ""));
+        let marked = ["_zero", "_star"].into_iter().find_map(|mark| Some((wanted.strip_suffix(mark)?, mark)));
+        let (stem, mark) = marked.unwrap_or((wanted, ""));
         let variants = (2..).map(|count| format!("{stem}_{count}{mark}"));
-        let name = std::iter::once(wanted.to_owned()).chain(variants).find(|name| self.taken.insert(bare(name)));
-        Symbol::new(&name.unwrap_or_default())
-    }
-
-    /// The first of `names` that is not in use.
-    pub fn fresh_among(&mut self, names: &[&str]) -> Symbol {
-        let free = names.iter().find(|name| !self.taken.contains(&bare(name))).unwrap_or(&names[0]);
-        self.fresh(free)
-    }
-
-    /// The first of `stems` that no name has with a number after it.
-    pub fn free_stem(&self, stems: &[&'static str]) -> &'static str {
-        let numbered = |name: &str, stem: &str| {
-            name.strip_prefix(stem).is_some_and(|rest| !rest.is_empty() && rest.bytes().all(|b| b.is_ascii_digit()))
-        };
-        stems.iter().find(|stem| !self.taken.iter().any(|name| numbered(name, stem))).unwrap_or(&stems[0])
-    }
-
-    /// Reserves the names that another branch of the work has taken.
-    pub fn reserve(&mut self, names: impl IntoIterator<Item = Symbol>) {
-        self.taken.extend(names.into_iter().map(|name| bare(name.name())));
+        let free = std::iter::once(wanted.to_owned()).chain(variants).find(|name| self.taken.is_free(name));
+        self.taken.claim(&[&free.unwrap_or_default()])
     }
 
     pub fn set_number(&mut self, name: &Symbol, value: f64) {

@@ -141,11 +141,6 @@ impl Signs {
         }
     }
 
-    /// The sum of each set of shares.
-    pub fn shares(&self) -> impl Iterator<Item = Expr> {
-        self.shares.iter().map(|set| Expr::sum(set.iter().map(Expr::from)))
-    }
-
     /// An admissible value of an undefined symbol, the same for each `draw`.
     pub fn sample(&self, symbol: &Symbol, draw: u64) -> f64 {
         let seed = symbol.name().bytes().fold(draw, |seed, byte| seed.wrapping_mul(257) ^ u64::from(byte));

@@ -167,7 +167,7 @@ impl Reduced<'_> {
 
     fn largest_root(&self, short: &mut Shorthand, strain: &mut Strain) -> Option<Expr> {
         let count = self.types.len();
-        let stem = short.free_stem(&["K", "G", "M", "H"]);
+        let stem = short.taken.unused_stem(&["K", "G", "M", "H"]);
         let mut matrix = vec![vec![Expr::zero(); count]; count];
         for (i, row) in matrix.iter_mut().enumerate() {
             for (j, entry) in row.iter_mut().enumerate() {

@@ -5,6 +5,7 @@ use costate_model::{Diagnostic, Model};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::signs::{Range, Signs};
+use crate::readable::Names;
 
 /// Equations x′ = f(x) in constants: parameters, and controls whose values are their baselines.
 #[derive(Clone, Debug)]
@@ -23,6 +24,8 @@ pub struct System {
     /// Whether a state with a negative value is left out of the equilibria.
     pub(super) compartments: bool,
     pub(super) adjustments: Vec<Adjustment>,
+    pub(super) names: Names,
+    pub(super) is_derived: bool,
     places: FxHashMap<Symbol, usize>,
     /// The states, and the definitions that rest on them.
     moving: FxHashSet<Symbol>,
@@ -56,12 +59,13 @@ impl System {
 
     /// Other equations in the constants and definitions of `model`, such as its zero dynamics.
     ///
-    /// Such a system has no R0. Its states that the model also has keep their initial values.
+    /// The states that the model also has keep their initial values, and stay infected if they are.
+    /// The threshold of such a system is called R_z.
     ///
     /// # Errors
     /// If an equation depends on time.
     pub fn derived_from(model: &Model, states: Vec<Symbol>, rates: Vec<Expr>) -> Result<Self, Diagnostic> {
-        Ok(Self { infected: Vec::new(), ..Self::derived(model, states, rates)? })
+        Ok(Self { is_derived: true, ..Self::derived(model, states, rates)? })
     }
 
     fn derived(model: &Model, states: Vec<Symbol>, rates: Vec<Expr>) -> Result<Self, Diagnostic> {
@@ -77,11 +81,17 @@ impl System {
                 moving.insert(name.clone());
             }
         }
+        let mut names = Names::of(model);
+        states.iter().for_each(|state| names.reserve(state));
+        let infected = model.epidemic.iter().flat_map(|epidemic| &epidemic.infected);
+        let infected = infected.filter_map(|&place| states.iter().position(|s| *s == model.states[place].symbol));
         let mut system = Self {
+            names,
+            is_derived: false,
             initial: states.iter().map(|state| declared.get(state)?.initial.clone()).collect(),
             places: states.iter().cloned().zip(0..).collect(),
             values: values.filter(|(name, value)| value.as_symbol() != Some(name)).collect(),
-            infected: model.epidemic.as_ref().map_or_else(Vec::new, |e| e.infected.clone()),
+            infected: infected.collect(),
             compartments: model.epidemic.is_some(),
             definitions: model.definitions.clone(),
             new_infections: None,

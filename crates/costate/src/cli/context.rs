@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use costate_model::{Diagnostic, Model};
 use costate_report::json::{self, Value};
 use costate_report::plot::Figure;
-use costate_report::{Document, Rows};
+use costate_report::{Document, Format, RenderOptions, Rows, Text};
 
 use super::failure::{self, Failure, Outcome};
 use super::files::{self, Existing};
@@ -42,6 +42,20 @@ impl Context {
     /// Shows a note or a warning on standard error.
     pub fn remark(&self, diagnostic: &Diagnostic) {
         failure::remark(diagnostic);
+    }
+
+    /// Shows a document's warnings on standard error, unless the document itself goes to the screen.
+    pub fn repeat_warnings(&self, flags: &OutputFlags, model: &Model, warnings: Vec<Text>) {
+        if flags.format() == OutputFormat::Table && flags.file.is_none() {
+            return;
+        }
+        let mut options = RenderOptions::new(Format::Terminal);
+        (options.width, options.language) = (usize::from(u16::MAX), flags.lang.into());
+        for warning in warnings {
+            let mut document = Document::about(model);
+            let text = document.paragraph(warning).render(&options);
+            self.remark(&Diagnostic::warning(text.lines().last().unwrap_or_default()));
+        }
     }
 
     /// Hands over a result that has no rows. Only the form that was asked for is made.

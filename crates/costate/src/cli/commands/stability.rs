@@ -1,14 +1,37 @@
 //! `costate stability`.
 
-use crate::cli::{Context, Outcome};
+use costate_report::layout::model::Extent;
+use costate_report::layout::stability as layout;
+use costate_symbolic::stability::{System, stability};
 
-/// Not available yet
+use crate::cli::{Context, ModelFlags, Outcome, OutputFlags};
+
+/// Print the region, R0, the equilibria and their Routh-Hurwitz tables
 #[derive(clap::Args)]
-#[command(hide = true)]
-pub struct Command {}
+#[command(after_help = "Example:\n  costate stability specs/hepatitis_b.toml --set u1=0.1 -o stability.tex")]
+pub struct Command {
+    /// Show all of a large model, not its first states
+    #[arg(long)]
+    all: bool,
+
+    #[command(flatten)]
+    model: ModelFlags,
+
+    #[command(flatten)]
+    output: OutputFlags,
+}
 
 impl Command {
-    pub fn run(self, _: &mut Context) -> Outcome {
-        Err(costate_model::Diagnostic::error("`stability` is not available yet").into())
+    pub fn run(self, context: &mut Context) -> Outcome {
+        let model = context.load(&self.model)?;
+        let analysis = stability(&System::of(&model)?);
+        let extent = if self.all { Extent::All } else { Extent::Summary };
+        context.repeat_warnings(&self.output, &model, layout::warnings(&analysis));
+        context.emit_with_rows(
+            &self.output,
+            || layout::document(&model, &analysis, extent),
+            || layout::json(&analysis),
+            || layout::rows(&analysis),
+        )
     }
 }

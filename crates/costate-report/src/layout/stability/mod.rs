@@ -1,0 +1,196 @@
+//! The results of `costate stability`: the region, R0, the equilibria and their stability.
+
+mod equilibria;
+mod json;
+mod region;
+mod tables;
+mod threshold;
+mod warnings;
+
+use costate_algebra::{Expr, Symbol};
+use costate_model::Model;
+use costate_symbolic::readable::Names;
+use costate_symbolic::stability::{Equilibrium, Kind, Stability};
+
+pub use json::{equilibria_json, json, rows};
+pub use warnings::{threshold_warnings, warnings};
+
+use super::model::Extent;
+use crate::{Document, Math, Text, math, text};
+
+/// A part of the analysis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Section {
+    /// That states stay non-negative, and the bounds on populations.
+    Region,
+    /// The disease-free state, F, V and R0.
+    Threshold,
+    /// The equilibria as formulas and numbers.
+    Equilibria,
+    /// The Jacobian and the Routh-Hurwitz tables of each equilibrium.
+    Stability,
+    /// R0 and each equilibrium's verdict.
+    Summary,
+}
+
+/// The whole analysis, in sections.
+pub fn document(model: &Model, analysis: &Stability, extent: Extent) -> Document {
+    let mut document = Document::about(model);
+    let mut page = Page::new(model, analysis, extent);
+    for warning in warnings(analysis) {
+        document.warning(warning);
+    }
+    document.section(text!("Region"), page.section(Section::Region));
+    if analysis.threshold.is_ok() {
+        document.section(text!("Reproduction number"), page.section(Section::Threshold));
+    }
+    document.section(text!("Equilibria"), page.section(Section::Equilibria));
+    if !analysis.families.is_empty() {
+        document.section(text!("Stability"), page.section(Section::Stability));
+    }
+    if !analysis.equilibria.is_empty() {
+        document.section(text!("Summary"), page.section(Section::Summary));
+    }
+    document
+}
+
+/// Some parts of the analysis, without headings of their own. Together they explain each name that
+/// they use, once.
+pub fn sections<const N: usize>(model: &Model, analysis: &Stability, parts: [Section; N], extent: Extent) -> [Document; N] {
+    let mut page = Page::new(model, analysis, extent);
+    parts.map(|part| page.section(part))
+}
+
+/// Abbreviations that are explained where they are first used.
+pub(super) struct Glossary<'a> {
+    entries: &'a [(Symbol, Expr)],
+    explained: Vec<Symbol>,
+}
+
+impl<'a> Glossary<'a> {
+    pub(super) fn new(entries: &'a [(Symbol, Expr)]) -> Self {
+        Self { entries, explained: Vec::new() }
+    }
+
+    /// Notes that `name` has been shown with its formula.
+    pub(super) fn shown(&mut self, name: &Symbol) {
+        self.explained.push(name.clone());
+    }
+
+    /// Adds "where" and the abbreviations that `formulas` need and that have not been shown.
+    pub(super) fn explain<'e>(&mut self, document: &mut Document, formulas: impl IntoIterator<Item = &'e Expr>, extent: Extent) {
+        let mut needed: Vec<Symbol> = formulas.into_iter().flat_map(Expr::symbols).collect();
+        let mut lines = Vec::new();
+        for (name, body) in self.entries.iter().rev() {
+            if needed.contains(name) && !self.explained.contains(name) {
+                needed.extend(body.symbols());
+                self.explained.push(name.clone());
+                lines.insert(0, math!("{} = {}", name, body));
+            }
+        }
+        if !lines.is_empty() {
+            extent.equations(document.paragraph(text!("where")), lines.len(), |i| lines[i].clone());
+        }
+    }
+}
+
+/// What each section is written from.
+struct Page<'a> {
+    model: &'a Model,
+    analysis: &'a Stability,
+    extent: Extent,
+    glossary: Glossary<'a>,
+    names: Names,
+}
+
+impl<'a> Page<'a> {
+    fn new(model: &'a Model, analysis: &'a Stability, extent: Extent) -> Self {
+        Self { model, analysis, extent, glossary: Glossary::new(&analysis.abbreviations), names: Names::of(model) }
+    }
+
+    fn section(&mut self, part: Section) -> Document {
+        let mut document = Document::about(self.model);
+        match part {
+            Section::Region => self.region(&mut document),
+            Section::Threshold => self.threshold(&mut document),
+            Section::Equilibria => self.equilibria(&mut document),
+            Section::Stability => self.stability(&mut document),
+            Section::Summary => self.summary(&mut document),
+        }
+        document
+    }
+
+    fn explain<'e>(&mut self, document: &mut Document, formulas: impl IntoIterator<Item = &'e Expr>) {
+        self.glossary.explain(document, formulas, self.extent);
+    }
+
+    /// A capital letter for a matrix, in script if the model uses the plain one.
+    fn capital(&self, letter: &str) -> Symbol {
+        self.names.clone().capital(letter)
+    }
+
+    /// The name of an equilibrium at the model's values: E₀ for the first without infection.
+    fn label(&self, index: usize) -> Math {
+        let stems: Vec<&str> = ["E", "P", "X", "Z"].into_iter().filter(|stem| self.names.is_free(stem)).collect();
+        let first = usize::from(self.analysis.equilibria[0].kind != Kind::DiseaseFree);
+        Math::name(&format!("{}{}", self.names.unused_stem(&stems), index + first))
+    }
+
+    /// The equilibria of one family, with their indices.
+    fn members(&self, family: usize) -> Vec<(usize, &'a Equilibrium)> {
+        self.analysis.equilibria.iter().enumerate().filter(|(_, equilibrium)| equilibrium.family == family).collect()
+    }
+
+    /// The heading of one family.
+    fn title(&self, index: usize) -> Text {
+        let families = &self.analysis.families;
+        let family = &families[index];
+        let several = family.polynomial.is_some() || self.members(index).len() > 1;
+        let title = match (family.kind, several) {
+            _ if !family.free.is_empty() => text!("Line of equilibria"),
+            (Kind::DiseaseFree, false) => text!("Disease-free equilibrium"),
+            (Kind::DiseaseFree, true) => text!("Disease-free equilibria"),
+            (Kind::Endemic, false) => text!("Endemic equilibrium"),
+            (Kind::Endemic, true) => text!("Endemic equilibria"),
+            (Kind::Other, false) => text!("Equilibrium"),
+            (Kind::Other, true) => text!("Equilibria"),
+        };
+        let kin: Vec<_> = families.iter().filter(|other| other.kind == family.kind).collect();
+        let is_telling = |i: &usize| family.marks[*i].is_none() && kin.iter().any(|other| other.marks[*i].is_some());
+        let absent: Vec<&Symbol> = (0..family.marks.len()).filter(is_telling).map(|i| &self.analysis.states[i]).collect();
+        match absent.len() {
+            1..=6 => text!("{} without {}", title, Text::and(absent)),
+            _ => title,
+        }
+    }
+}
+
+/// "name = formula ≈ value", without what is missing or says nothing new.
+pub(super) fn valued(name: impl Into<Math>, formula: &Expr, value: Option<f64>) -> Math {
+    let name = name.into();
+    match value.filter(|_| formula.as_rational().is_none()) {
+        Some(value) => math!("{} = {} {}", name, formula, about(value)),
+        None => math!("{} = {}", name, formula),
+    }
+}
+
+/// "= value" if six digits hold it, and otherwise "≈ value".
+pub(super) fn about(value: f64) -> Math {
+    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(f64::NAN);
+    if (rounded - value).abs() <= 1e-13 * value.abs() { math!("= {}", value) } else { math!("~= {}", value) }
+}
+
+/// A polynomial from its coefficients, the highest power first.
+fn polynomial(coefficients: &[Expr], variable: &Symbol) -> Expr {
+    let powers = (0..coefficients.len() as i64).rev().map(|power| Expr::from(variable).powi(power));
+    Expr::sum(coefficients.iter().zip(powers).map(|(coefficient, power)| match coefficient.terms() {
+        terms if terms.len() > 1 && !power.is_one() && terms.iter().all(Expr::has_minus_sign) => -(coefficient.negate_terms() * power),
+        _ => coefficient * power,
+    }))
+}
+
+/// A number for a table's cell, which is empty without one.
+pub(super) fn cell(value: Option<f64>) -> Text {
+    value.filter(|value| value.is_finite()).map(Text::from).unwrap_or_default()
+}

@@ -1,0 +1,259 @@
+//! The Jacobian, the Routh-Hurwitz tables and the verdict of each equilibrium.
+
+use costate_algebra::{Expr, Sign};
+use costate_symbolic::stability::{
+    Condition, Equilibrium, Evidence, Existence, Factor, Family, Grounds, Holds, Kind, Linearisation, Row, Shape, Spectrum, Verdict,
+};
+
+use super::{Page, about, cell, polynomial};
+use crate::{Document, Math, Table, Text, Tone, math, text};
+
+/// The equilibria of a family, each with its name.
+type Members<'a> = [(Math, &'a Equilibrium)];
+
+impl Page<'_> {
+    pub(super) fn stability(&mut self, document: &mut Document) {
+        for (index, family) in self.analysis.families.iter().enumerate() {
+            let members: Vec<_> = self.members(index).into_iter().map(|(place, member)| (self.label(place), member)).collect();
+            if members.is_empty() && family.linearisation.is_none() {
+                continue;
+            }
+            document.heading(self.title(index));
+            match &family.linearisation {
+                Some(linearisation) => self.linearisation(document, family, linearisation, &members),
+                None if members.iter().any(|(_, member)| member.spectrum.is_some()) => {
+                    document.paragraph(text!("The Jacobian's formulas are past the budget."));
+                }
+                None => {}
+            }
+            if members.is_empty() && !self.analysis.equilibria.is_empty() {
+                document.paragraph(text!("At the model's values there is no admissible equilibrium of this kind."));
+            }
+            members.iter().for_each(|(name, member)| self.spectrum(document, name, member));
+        }
+    }
+
+    fn linearisation(&mut self, document: &mut Document, family: &Family, found: &Linearisation, members: &Members<'_>) {
+        let (name, variable) = (self.capital("J"), &self.analysis.variable);
+        let (count, shown) = (found.jacobian.len(), self.extent.shown(found.jacobian.len()));
+        let corner: Vec<Vec<Expr>> = found.jacobian[..shown].iter().map(|row| row[..shown].to_vec()).collect();
+        document.paragraph(text!("In the order {}, the Jacobian there is", Math::tuple(&self.analysis.states[..shown])));
+        self.extent.note_the_rest(document.matrix((&name).into(), name.name(), &corner), count);
+        if !found.abbreviations.is_empty() {
+            let local = &found.abbreviations;
+            self.extent.equations(document.paragraph(text!("with")), local.len(), |i| math!("{} = {}", &local[i].0, &local[i].1));
+        }
+        self.explain(document, corner.iter().flatten().chain(found.abbreviations.iter().map(|(_, body)| body)));
+        let factors = &found.factors[..self.extent.shown(found.factors.len())];
+        if found.unfactored.is_empty() && factors.len() == found.factors.len() {
+            let powers = factors.iter().map(|factor| monic(factor, variable).powi(factor.multiplicity as i64));
+            document.paragraph(text!("Its characteristic polynomial is")).equation(math!("p({}) = {}", variable, Expr::product(powers)));
+        }
+        for block in &found.unfactored {
+            document.paragraph(text!("The polynomial of a block of {} states is past the budget, so its eigenvalues are given as numbers.", block.len()));
+        }
+        let linear: Vec<Text> = factors.iter().filter(|factor| factor.coefficients.len() == 1).map(eigenvalue).collect();
+        if !linear.is_empty() {
+            document.paragraph(text!("The eigenvalues that can be read off are {}.", Text::and(linear)));
+        }
+        for (place, factor) in factors.iter().enumerate().filter(|(_, factor)| factor.coefficients.len() > 1) {
+            self.factor(document, factor, place, members);
+        }
+        self.explain(document, factors.iter().flat_map(|f| &f.conditions).flat_map(|c| c.rewritten.iter().chain([&c.expr])));
+        document.table(conditions(factors, members));
+        self.extent.note_the_rest(document, found.factors.len());
+        if found.unfactored.is_empty() {
+            document.paragraph(conclusion(family, &found.factors));
+        }
+    }
+
+    fn factor(&mut self, document: &mut Document, factor: &Factor, place: usize, members: &Members<'_>) {
+        let variable = &self.analysis.variable;
+        let (coefficients, entries) = factor.names.split_at(factor.coefficients.len());
+        let equations = |names: &[(costate_algebra::Symbol, Expr)]| names.iter().map(|(name, body)| math!("{} = {}", name, body)).collect::<Vec<_>>();
+        document.paragraph(text!("The factor {} has", monic(factor, variable))).equations(equations(coefficients));
+        self.explain(document, coefficients.iter().map(|(_, body)| body));
+        let width = factor.routh[0].len();
+        let heads = [text!("Row"), text!("Routh array")].into_iter().chain(vec![Text::default(); width - 1]);
+        let mut table = Table::new(heads.chain(members.iter().map(|(name, _)| text!("First entry at {}", name)))).numeric(width + 1..=width + members.len());
+        for (index, row) in factor.routh.iter().enumerate() {
+            let power = math!("{}^{}", variable, factor.coefficients.len() - index);
+            let cells = (0..width).map(|column| row.get(column).map(Text::from).unwrap_or_default());
+            let values = members.iter().map(|(_, member)| cell(member.factors.get(place).and_then(Option::as_ref).map(|row| first_entry(row, index))));
+            table.row([power.into()].into_iter().chain(cells).chain(values));
+        }
+        document.table(table);
+        if !entries.is_empty() {
+            document.paragraph(text!("with")).equations(equations(entries));
+        }
+    }
+
+    fn spectrum(&self, document: &mut Document, name: &Math, member: &Equilibrium) {
+        let Some(spectrum) = &member.spectrum else {
+            document.paragraph(text!("The equations have no derivative at {}, so it has no eigenvalues.", name));
+            return;
+        };
+        let upper: Vec<Math> = spectrum.eigenvalues.iter().filter(|(_, im)| *im >= 0.0).map(|&(re, im)| complex(re, im)).collect();
+        let shown = self.extent.shown(upper.len());
+        let values = match shown < upper.len() {
+            true => text!("At {} the eigenvalues with the largest real parts are {}.", name, Text::and(&upper[..shown])),
+            false => text!("At {} the eigenvalues are {}.", name, Text::and(upper)),
+        };
+        let mut sentences = vec![values, text!("It is {}: {}.", verdict(spectrum.verdict), shape(spectrum))];
+        let laws = self.analysis.conserved.len();
+        if spectrum.verdict == Verdict::NonHyperbolic && spectrum.verdict_within(laws) == Verdict::Stable {
+            sentences.push(text!("The zero eigenvalues belong to the conserved quantities, and within their level it is stable."));
+        }
+        sentences.push(match spectrum.evidence {
+            Evidence::Exact => text!("This verdict is exact."),
+            Evidence::Certified => text!("This verdict is certified by interval arithmetic."),
+            _ => text!("This verdict rests on floating point alone."),
+        });
+        document.paragraph(Text::join(sentences, " "));
+    }
+
+    pub(super) fn summary(&mut self, document: &mut Document) {
+        if let Ok(threshold) = &self.analysis.threshold
+            && let Some(value) = threshold.value
+        {
+            document.equation(math!("{} {}", &threshold.symbol, about(value)));
+        }
+        let heads = [text!("Equilibrium"), text!("Kind"), text!("Verdict"), text!("Type"), text!("Largest real part")];
+        let mut table = Table::new(heads).numeric([4]);
+        for (index, equilibrium) in self.analysis.equilibria.iter().enumerate() {
+            let kind = match equilibrium.kind {
+                Kind::DiseaseFree => text!("disease-free"),
+                Kind::Endemic => text!("endemic"),
+                Kind::Other => Text::default(),
+            };
+            let rest = equilibrium.spectrum.iter().flat_map(|s| [verdict(s.verdict), shape(s), cell(s.eigenvalues.first().map(|value| value.0))]);
+            table.row([self.label(index).into(), kind].into_iter().chain(rest));
+        }
+        document.table(table);
+    }
+}
+
+fn monic(factor: &Factor, variable: &costate_algebra::Symbol) -> Expr {
+    polynomial(&[&[Expr::one()], &factor.coefficients[..]].concat(), variable)
+}
+
+fn eigenvalue(factor: &Factor) -> Text {
+    let coefficient = &factor.coefficients[0];
+    let is_positive = coefficient.terms().iter().all(|term| !term.has_minus_sign());
+    let value = if is_positive { -coefficient } else { coefficient.negate_terms() };
+    if factor.multiplicity > 1 { text!("{} ({} times)", value, factor.multiplicity) } else { value.into() }
+}
+
+/// The first entry of a row of the Routh array, which is Δₖ/Δₖ₋₁.
+fn first_entry(row: &Row, index: usize) -> f64 {
+    let minor = |order: usize| if order == 0 { 1.0 } else { row.determinants[order - 1] };
+    match index {
+        0 => 1.0,
+        _ if index == row.coefficients.len() => row.coefficients[index - 1],
+        _ => minor(index) / minor(index - 1),
+    }
+}
+
+fn conditions(factors: &[Factor], members: &Members<'_>) -> Table {
+    let values = members.iter().flat_map(|(name, _)| [text!("At {}", name), text!("Verdict")]);
+    let heads = [text!("Condition")].into_iter().chain(values).chain([text!("In general")]);
+    let mut table = Table::new(heads).numeric((0..members.len()).map(|index| 1 + 2 * index));
+    for (place, factor) in factors.iter().enumerate() {
+        for (index, condition) in factor.conditions.iter().enumerate() {
+            let mut quantity = Math::from(&condition.expr);
+            if index + 1 < factor.conditions.len() {
+                quantity = math!("Delta_{} = {}", index + 1, quantity);
+            }
+            if let Some(rewritten) = &condition.rewritten {
+                quantity = math!("{} = {}", quantity, rewritten);
+            }
+            let at = members.iter().flat_map(|(_, member)| match member.factors.get(place).and_then(Option::as_ref) {
+                Some(row) => [cell(Some(row.conditions[index].0)), outcome(row.conditions[index].1)],
+                None => Default::default(),
+            });
+            table.row([math!("{} > 0", quantity).into()].into_iter().chain(at).chain([generality(condition)]));
+        }
+    }
+    table
+}
+
+fn outcome(sign: Sign) -> Text {
+    match sign {
+        Sign::Positive => text!("holds").toned(Tone::Good),
+        Sign::Zero => text!("zero").toned(Tone::Unsure),
+        Sign::Negative => text!("fails").toned(Tone::Bad),
+    }
+}
+
+fn generality(condition: &Condition) -> Text {
+    match &condition.holds {
+        Holds::Always(grounds) => always(grounds),
+        Holds::Never => text!("never holds"),
+        Holds::BelowOne(number) => text!("exactly when ${} < 1$", number),
+        Holds::AboveOne(number) => text!("exactly when ${} > 1$", number),
+        Holds::ByTheorem(number) => text!("whenever ${} < 1$ (M-matrix)", number),
+        _ => Text::default(),
+    }
+}
+
+fn always(grounds: &Grounds) -> Text {
+    let reason = match grounds.multiplied_out {
+        true => text!("always: negative terms cancel"),
+        false => text!("always: all terms are positive"),
+    };
+    let bounds = grounds.bounds.iter().map(|(share, bound)| math!("{} <= {}", share, bound));
+    if grounds.bounds.is_empty() { reason } else { text!("{}, as {}", reason, Text::and(bounds)) }
+}
+
+/// What the conditions say for all constants.
+fn conclusion(family: &Family, factors: &[Factor]) -> Text {
+    let all = || factors.iter().flat_map(|factor| &factor.conditions).map(|condition| &condition.holds);
+    let mut needed: Vec<(&costate_algebra::Symbol, bool)> = Vec::new();
+    for holds in all() {
+        match holds {
+            Holds::BelowOne(number) if !needed.contains(&(number, false)) => needed.push((number, false)),
+            Holds::AboveOne(number) if !needed.contains(&(number, true)) => needed.push((number, true)),
+            _ => {}
+        }
+    }
+    let is_settled = |holds: &Holds| match holds {
+        Holds::Always(_) | Holds::BelowOne(_) | Holds::AboveOne(_) => true,
+        Holds::ByTheorem(number) => needed.contains(&(number, false)),
+        _ => false,
+    };
+    let sides = needed.iter().map(|&(number, above)| if above { math!("{} > 1", number) } else { math!("{} < 1", number) });
+    match &family.existence {
+        _ if all().any(|holds| *holds == Holds::Never) => text!("One condition never holds, so the linearisation is never stable."),
+        _ if !all().all(is_settled) => text!("It is locally stable exactly when all of these conditions hold."),
+        _ if !needed.is_empty() => text!("So it is locally stable if {}, and unstable if the reverse holds for any of these.", Text::and(sides)),
+        Existence::AboveOne(number) => text!("So it is locally stable whenever it exists, that is, for ${} > 1$.", number),
+        _ => text!("So it is locally stable whenever it exists."),
+    }
+}
+
+fn complex(re: f64, im: f64) -> Math {
+    match (re, im) {
+        (_, 0.0) => re.into(),
+        (0.0, _) => math!("+-{} \\i", im),
+        _ => math!("{} +- {} \\i", re, im),
+    }
+}
+
+fn verdict(verdict: Verdict) -> Text {
+    match verdict {
+        Verdict::Stable => text!("stable"),
+        Verdict::Unstable => text!("unstable"),
+        Verdict::NonHyperbolic => text!("non-hyperbolic"),
+    }
+}
+
+fn shape(spectrum: &Spectrum) -> Text {
+    match spectrum.shape() {
+        Shape::Node => text!("a node"),
+        Shape::Focus => text!("a focus"),
+        Shape::Saddle => text!("a saddle"),
+        Shape::SaddleFocus => text!("a saddle-focus"),
+        Shape::Centre => text!("a centre of the linearisation"),
+        _ => text!("a degenerate point"),
+    }
+}
