@@ -82,7 +82,8 @@ pub fn equilibria(system: &System) -> Equilibria {
     let (mut setting, state) = with_disease_free(system);
     let conserved = conserved(&mut setting);
     let known = state.ok().filter(|state| state.is_equilibrium()).map(|state| state.formulas);
-    let (located, _, completeness) = locate(&setting.system, &setting.short, &conserved, known.as_deref());
+    let (located, _, completeness) =
+        locate(&setting.system, &setting.short, &conserved, known.as_deref());
     Equilibria { points: in_order(&setting.system, located), conserved, completeness }
 }
 
@@ -93,7 +94,10 @@ pub fn stability(system: &System) -> Stability {
     let threshold = state.clone().and_then(|state| next_generation(&mut setting, state));
     let state = state.ok();
     let conserved = conserved(&mut setting);
-    let levels = threshold.as_ref().map(|threshold| Levels::new(&mut setting.short, threshold)).unwrap_or_default();
+    let levels = threshold
+        .as_ref()
+        .map(|threshold| Levels::new(&mut setting.short, threshold))
+        .unwrap_or_default();
     let stars = stars(&mut setting);
     let variable = setting.short.taken.claim(&["s", "z", "xi", "zeta"]);
     let quest = Quest { levels: &levels, laws: &conserved, stars: &stars };
@@ -105,15 +109,25 @@ pub fn stability(system: &System) -> Stability {
     let (located, lines, completeness) = locate(&setting.system, &setting.short, &conserved, known);
     let mut equilibria = in_order(&setting.system, located);
     for equilibrium in &mut equilibria {
-        let fits = |draft: &Draft| draft.family.kind == equilibrium.kind && draft.describes(&setting, &equilibrium.point);
+        let fits = |draft: &Draft| {
+            draft.family.kind == equilibrium.kind && draft.describes(&setting, &equilibrium.point)
+        };
         equilibrium.family = drafts.iter().position(fits).unwrap_or_else(|| {
-            drafts.push(Draft::bare(&setting, equilibrium.kind, &stars, |i| equilibrium.point[i] != 0.0));
+            drafts.push(Draft::bare(&setting, equilibrium.kind, &stars, |i| {
+                equilibrium.point[i] != 0.0
+            }));
             drafts.len() - 1
         });
     }
 
     let general = setting.definitions.jacobian(&setting.rates, &setting.system.states);
-    let ground = Ground { setting: &setting, levels: &levels, disease_free: at_rest, general: &general, cooperative: threshold.as_ref().is_ok_and(is_cooperative) };
+    let ground = Ground {
+        setting: &setting,
+        levels: &levels,
+        disease_free: at_rest,
+        general: &general,
+        cooperative: threshold.as_ref().is_ok_and(is_cooperative),
+    };
     add_tables(&ground, &mut drafts, &mut equilibria);
     Stability {
         states: setting.system.states.clone(),
@@ -146,7 +160,12 @@ fn stars(setting: &mut Setting) -> Vec<Symbol> {
 }
 
 /// Adds the families other than the principal one, and says whether no case was given up.
-fn add_families(setting: &mut Setting, quest: &Quest<'_>, has_disease_free: bool, drafts: &mut Vec<Draft>) -> bool {
+fn add_families(
+    setting: &mut Setting,
+    quest: &Quest<'_>,
+    has_disease_free: bool,
+    drafts: &mut Vec<Draft>,
+) -> bool {
     if setting.system.infected.is_empty() {
         let (found, whole) = families(setting, quest, Kind::Other);
         drafts.extend(found);
@@ -154,11 +173,17 @@ fn add_families(setting: &mut Setting, quest: &Quest<'_>, has_disease_free: bool
     }
     if has_disease_free {
         let (mut found, _) = families(setting, quest, Kind::DiseaseFree);
-        let typical = |draft: &Draft, values: &[Expr]| values.iter().map(|value| draft.short.guide(value)).collect::<Vec<f64>>();
+        let typical = |draft: &Draft, values: &[Expr]| {
+            values.iter().map(|value| draft.short.guide(value)).collect::<Vec<f64>>()
+        };
         let principal = drafts.first().map(|draft| typical(draft, &draft.stand_ins));
         found.retain(|draft| match (&draft.closed, &principal) {
-            (Some(closed), Some(principal)) => !super::search::same_point(&typical(draft, closed), principal),
-            (None, Some(_)) => draft.family.polynomial.is_some() && drafts[0].family.formulas.is_some(),
+            (Some(closed), Some(principal)) => {
+                !super::search::same_point(&typical(draft, closed), principal)
+            }
+            (None, Some(_)) => {
+                draft.family.polynomial.is_some() && drafts[0].family.formulas.is_some()
+            }
             (_, None) => true,
         });
         drafts.extend(found);
@@ -181,15 +206,24 @@ fn in_order(system: &System, located: Vec<Located>) -> Vec<Equilibrium> {
     let mut found: Vec<Equilibrium> = located.into_iter().map(equilibrium).collect();
     let key = |e: &Equilibrium| {
         let present = e.point.iter().filter(|&&x| x != 0.0).count() as f64;
-        (if e.kind == Kind::DiseaseFree { -present } else { present }, infected(&e.point), e.point.clone())
+        (
+            if e.kind == Kind::DiseaseFree { -present } else { present },
+            infected(&e.point),
+            e.point.clone(),
+        )
     };
-    found.sort_by(|a, b| a.kind.cmp(&b.kind).then(key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal)));
+    found.sort_by(|a, b| {
+        a.kind.cmp(&b.kind).then(key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal))
+    });
     found
 }
 
 fn is_cooperative(threshold: &Threshold) -> bool {
     let needed = [Claim::InfectionsNonNegative, Claim::TransfersNonNegative, Claim::InfectionsEnd];
-    threshold.assumptions.iter().all(|a| !needed.contains(&a.claim) || a.standing == Standing::Proved)
+    threshold
+        .assumptions
+        .iter()
+        .all(|a| !needed.contains(&a.claim) || a.standing == Standing::Proved)
 }
 
 /// Linearises each family, and works out its tables at each of its equilibria.
@@ -205,12 +239,20 @@ fn add_tables(ground: &Ground<'_>, drafts: &mut [Draft], equilibria: &mut [Equil
         let factors = draft.family.linearisation.as_ref().map_or(&[][..], |found| &found.factors);
         taken.extend(factors.iter().flat_map(|factor| &factor.names).map(|(name, _)| name.clone()));
         let in_states = |expr: &Expr| {
-            let state = |symbol: &Symbol| draft.family.marks.iter().position(|mark| mark.as_ref() == Some(symbol));
-            let written_out = draft.short.names.expand(expr).substitute(|symbol| Some(system.state(state(symbol)?)));
+            let state = |symbol: &Symbol| {
+                draft.family.marks.iter().position(|mark| mark.as_ref() == Some(symbol))
+            };
+            let written_out = draft
+                .short
+                .names
+                .expand(expr)
+                .substitute(|symbol| Some(system.state(state(symbol)?)));
             system.at_values(&written_out)
         };
         for equilibrium in equilibria.iter_mut().filter(|equilibrium| equilibrium.family == index) {
-            let row = |factor: &super::Factor| row(system, equilibrium, &factor.raw.iter().map(in_states).collect::<Vec<_>>());
+            let row = |factor: &super::Factor| {
+                row(system, equilibrium, &factor.raw.iter().map(in_states).collect::<Vec<_>>())
+            };
             equilibrium.factors = factors.iter().map(row).collect();
         }
     }
@@ -220,10 +262,19 @@ fn add_tables(ground: &Ground<'_>, drafts: &mut [Draft], equilibria: &mut [Equil
 fn row(system: &System, equilibrium: &Equilibrium, coefficients: &[Expr]) -> Option<Row> {
     let exact = equilibrium.exact.as_ref().and_then(|point| {
         let values = coefficients.iter().map(|coefficient| point.value(coefficient).ok());
-        Row::exact(&[Some(Algebraic::from(Rational::from(1)))].into_iter().chain(values).collect::<Option<Vec<_>>>()?)
+        Row::exact(
+            &[Some(Algebraic::from(Rational::from(1)))]
+                .into_iter()
+                .chain(values)
+                .collect::<Option<Vec<_>>>()?,
+        )
     });
     exact.or_else(|| {
-        let value = |c: &Expr| c.evaluate(|symbol| system.place(symbol).map_or(f64::NAN, |i| equilibrium.point[i]));
-        Row::numerical(&[1.0].into_iter().chain(coefficients.iter().map(value)).collect::<Vec<f64>>())
+        let value = |c: &Expr| {
+            c.evaluate(|symbol| system.place(symbol).map_or(f64::NAN, |i| equilibrium.point[i]))
+        };
+        Row::numerical(
+            &[1.0].into_iter().chain(coefficients.iter().map(value)).collect::<Vec<f64>>(),
+        )
     })
 }

@@ -52,19 +52,31 @@ pub enum Standing {
     Unknown,
 }
 
-pub(super) fn assumptions(setting: &mut Setting, disease_free: &DiseaseFree, matrices: &Matrices) -> Vec<Assumption> {
+pub(super) fn assumptions(
+    setting: &mut Setting,
+    disease_free: &DiseaseFree,
+    matrices: &Matrices,
+) -> Vec<Assumption> {
     let Matrices { f, v, v_inverse, .. } = matrices;
-    let uninfected: Vec<usize> = (0..setting.rates.len()).filter(|&place| !setting.system.is_infected(place)).collect();
+    let uninfected: Vec<usize> =
+        (0..setting.rates.len()).filter(|&place| !setting.system.is_infected(place)).collect();
     let rates: Vec<Expr> = uninfected.iter().map(|&place| setting.rates[place].clone()).collect();
-    let states: Vec<_> = uninfected.iter().map(|&place| setting.system.states[place].clone()).collect();
+    let states: Vec<_> =
+        uninfected.iter().map(|&place| setting.system.states[place].clone()).collect();
     let mut damping = setting.definitions.jacobian(&rates, &states);
-    damping.iter_mut().flatten().filter(|entry| !entry.is_zero()).for_each(|entry| *entry = -disease_free.at(setting, entry));
+    damping
+        .iter_mut()
+        .flatten()
+        .filter(|entry| !entry.is_zero())
+        .for_each(|entry| *entry = -disease_free.at(setting, entry));
     let short = &mut setting.short;
     let transfers = non_negative(short, off_diagonal(v).map(|entry| -entry));
     let inverse_is_positive = transfers == Standing::Proved
         && v_inverse.iter().flatten().flatten().all(|entry| short.sign(entry).is_not_negative());
     let ends = match decays(short, v) {
-        Standing::AtValues | Standing::Unknown if inverse_is_positive && v_inverse.is_some() => Standing::Proved,
+        Standing::AtValues | Standing::Unknown if inverse_is_positive && v_inverse.is_some() => {
+            Standing::Proved
+        }
         Standing::Neutral => Standing::Fails(None),
         other => other,
     };
@@ -80,7 +92,9 @@ pub(super) fn assumptions(setting: &mut Setting, disease_free: &DiseaseFree, mat
 }
 
 fn off_diagonal(matrix: &[Vec<Expr>]) -> impl Iterator<Item = &Expr> {
-    matrix.iter().enumerate().flat_map(|(i, row)| row.iter().enumerate().filter(move |(j, _)| *j != i).map(|(_, entry)| entry))
+    matrix.iter().enumerate().flat_map(|(i, row)| {
+        row.iter().enumerate().filter(move |(j, _)| *j != i).map(|(_, entry)| entry)
+    })
 }
 
 fn non_negative(short: &mut Shorthand, entries: impl Iterator<Item = Expr>) -> Standing {
@@ -104,11 +118,21 @@ fn decays(short: &mut Shorthand, a: &[Vec<Expr>]) -> Standing {
     let blocks = costate_algebra::triangular_blocks(size, |i, j| !a[i][j].is_zero());
     let mut dominant = |block: &Vec<usize>| {
         let column = |j: usize| Expr::sum(block.iter().map(|&i| a[i][j].clone()));
-        let is_transfer = |short: &mut Shorthand, i: usize, j: usize| i == j || short.sign(&a[i][j]).is_not_positive();
-        block.iter().all(|&j| block.iter().all(|&i| is_transfer(short, i, j)) && short.sign(&column(j)) == Known::Positive)
+        let is_transfer = |short: &mut Shorthand, i: usize, j: usize| {
+            i == j || short.sign(&a[i][j]).is_not_positive()
+        };
+        block.iter().all(|&j| {
+            block.iter().all(|&i| is_transfer(short, i, j))
+                && short.sign(&column(j)) == Known::Positive
+        })
     };
     let proved = blocks.iter().all(&mut dominant);
-    let numbers = DMatrix::from_fn(size, size, |i, j| if a[i][j].is_zero() { 0.0 } else { -short.number(&a[i][j]) });
+    let numbers =
+        DMatrix::from_fn(
+            size,
+            size,
+            |i, j| if a[i][j].is_zero() { 0.0 } else { -short.number(&a[i][j]) },
+        );
     match eigenvalues(&numbers).map(|values| values.first().map_or(-1.0, |largest| largest.0)) {
         Some(rate) if rate.abs() <= 1e-13 * numbers.amax() => Standing::Neutral,
         Some(rate) if rate > 0.0 => Standing::Fails(None),

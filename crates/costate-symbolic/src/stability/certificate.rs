@@ -56,24 +56,42 @@ impl Enclosure {
 
 /// Whether the equilibrium near `point` is proved stable (`true`) or unstable (`false`).
 pub(super) fn certify(system: &System, field: &Field, point: &[f64]) -> Option<bool> {
-    let jacobian = [1e-11, 1e-8].into_iter().find_map(|width| isolate(system, field, point, width))?;
+    let jacobian =
+        [1e-11, 1e-8].into_iter().find_map(|width| isolate(system, field, point, width))?;
     let size = point.len();
-    let blocks = triangular_blocks(size, |i, j| jacobian.middle[(i, j)] != 0.0 || jacobian.radius[(i, j)] != 0.0);
-    let verdicts: Vec<Option<bool>> = blocks.iter().map(|block| is_stable(jacobian.select(block, block))).collect();
-    if verdicts.contains(&Some(false)) { Some(false) } else { verdicts.iter().all(Option::is_some).then_some(true) }
+    let blocks = triangular_blocks(size, |i, j| {
+        jacobian.middle[(i, j)] != 0.0 || jacobian.radius[(i, j)] != 0.0
+    });
+    let verdicts: Vec<Option<bool>> =
+        blocks.iter().map(|block| is_stable(jacobian.select(block, block))).collect();
+    if verdicts.contains(&Some(false)) {
+        Some(false)
+    } else {
+        verdicts.iter().all(Option::is_some).then_some(true)
+    }
 }
 
 /// The residuals and the Jacobian over a box.
-fn enclose(system: &System, field: &Field, point: &[f64], radii: &[f64]) -> Option<(Enclosure, Enclosure)> {
+fn enclose(
+    system: &System,
+    field: &Field,
+    point: &[f64],
+    radii: &[f64],
+) -> Option<(Enclosure, Enclosure)> {
     let unknown = || Ball::from_f64(f64::NAN, BITS);
-    let mut known: FxHashMap<Symbol, Ball> =
-        system.values.iter().map(|(name, value)| (name.clone(), value.enclose(BITS, |_| unknown()))).collect();
+    let mut known: FxHashMap<Symbol, Ball> = system
+        .values
+        .iter()
+        .map(|(name, value)| (name.clone(), value.enclose(BITS, |_| unknown())))
+        .collect();
     for ((state, x), radius) in system.states.iter().zip(point).zip(radii) {
         let [x, radius] = [x, radius].map(|number| costate_algebra::Rational::from_f64(*number));
         let (x, radius) = (x?, radius?);
         known.insert(state.clone(), Ball::between(&(x.clone() - &radius), &(x + radius), BITS));
     }
-    let value = |known: &FxHashMap<Symbol, Ball>, expr: &Expr| expr.enclose(BITS, |s| known.get(s).cloned().unwrap_or_else(unknown));
+    let value = |known: &FxHashMap<Symbol, Ball>, expr: &Expr| {
+        expr.enclose(BITS, |s| known.get(s).cloned().unwrap_or_else(unknown))
+    };
     for (name, body) in &field.steps {
         known.insert(name.clone(), value(&known, body));
     }
@@ -91,7 +109,11 @@ fn enclose(system: &System, field: &Field, point: &[f64], radii: &[f64]) -> Opti
 /// The Jacobian over a box of this relative width, if it is proved to hold an equilibrium.
 fn isolate(system: &System, field: &Field, point: &[f64], width: f64) -> Option<Enclosure> {
     let (free, zero): (Vec<usize>, Vec<usize>) = (0..point.len()).partition(|&i| point[i] != 0.0);
-    let on_face = |i: usize| system.at_values(&field.equations[i]).substitute(|s| system.place(s).filter(|j| point[*j] == 0.0).map(|_| Expr::zero()));
+    let on_face = |i: usize| {
+        system
+            .at_values(&field.equations[i])
+            .substitute(|s| system.place(s).filter(|j| point[*j] == 0.0).map(|_| Expr::zero()))
+    };
     if !zero.iter().all(|&i| on_face(i).vanishes(Budget::default()) == Truth::True) {
         return None;
     }
@@ -106,7 +128,8 @@ fn isolate(system: &System, field: &Field, point: &[f64], width: f64) -> Option<
     let mut contraction = part.after(&inverse);
     contraction.middle -= DMatrix::identity(free.len(), free.len());
     let radii = DMatrix::from_fn(free.len(), 1, |i, _| radii[free[i]]);
-    let image = (residual.after(&inverse).magnitude() + contraction.magnitude() * &radii) * (1.0 + slack(free.len()));
+    let image = (residual.after(&inverse).magnitude() + contraction.magnitude() * &radii)
+        * (1.0 + slack(free.len()));
     image.iter().zip(&radii).all(|(reach, radius)| reach < radius).then_some(jacobian)
 }
 
@@ -116,7 +139,8 @@ fn is_stable(mut block: Enclosure) -> Option<bool> {
         return (block.middle[0].abs() > block.radius[0]).then_some(block.middle[0] < 0.0);
     }
     let scales = balance(&mut block.middle);
-    block.radius = DMatrix::from_fn(size, size, |i, j| block.radius[(i, j)] * scales[j] / scales[i]);
+    block.radius =
+        DMatrix::from_fn(size, size, |i, j| block.radius[(i, j)] * scales[j] / scales[i]);
     let (sign, lyapunov) = lyapunov(&block.middle)?;
     let product = block.after(&lyapunov);
     let middle = -(&product.middle + product.middle.transpose());
@@ -128,7 +152,8 @@ fn is_stable(mut block: Enclosure) -> Option<bool> {
         return Some(true);
     }
     let growing = sign + DMatrix::identity(size, size);
-    let direction = growing.column_iter().max_by(|a, b| a.norm().total_cmp(&b.norm()))?.into_owned();
+    let direction =
+        growing.column_iter().max_by(|a, b| a.norm().total_cmp(&b.norm()))?.into_owned();
     let error = 2.0 * slack(size) * direction.abs().dot(&(lyapunov.abs() * direction.abs()));
     (direction.dot(&(lyapunov * &direction)) < -error).then_some(false)
 }

@@ -75,11 +75,14 @@ impl Tabulator<'_> {
         let mut factors: Vec<Factor> = Vec::new();
         for RawFactor { coefficients, block } in raw {
             let states = block.iter().map(|&i| self.ground.setting.system.states[i].clone());
-            let coefficients: Vec<Expr> = coefficients.iter().map(|c| self.draft.short.tidy(c)).collect();
+            let coefficients: Vec<Expr> =
+                coefficients.iter().map(|c| self.draft.short.tidy(c)).collect();
             match factors.iter_mut().find(|factor| factor.raw == coefficients) {
                 Some(factor) => {
                     factor.multiplicity += 1;
-                    factor.states.extend(states.filter(|state| !factor.states.contains(state)).collect::<Vec<_>>());
+                    factor.states.extend(
+                        states.filter(|state| !factor.states.contains(state)).collect::<Vec<_>>(),
+                    );
                 }
                 None => factors.push(self.factor(coefficients, states.collect())),
             }
@@ -93,22 +96,33 @@ impl Tabulator<'_> {
         let short = &mut self.draft.short;
         let shown = |short: &Shorthand, formula: &Expr| short.show(&turn_sign(formula));
         let mut names = Vec::new();
-        let coefficients: Vec<Expr> = if degree == 1 {
-            vec![shown(short, &short.shortest(raw[0].clone(), [last.clone()]))]
-        } else {
-            let stem = short.taken.unused_stem(&["a", "b", "c", "d", "e", "f", "p", "q", "w", "x", "y", "z"]);
-            names.extend((1..).zip(&raw).map(|(index, formula)| (short.fresh(&format!("{stem}{index}")), formula.clone())));
-            names.iter_mut().for_each(|(_, formula)| *formula = shown(short, formula));
-            names.iter().map(|(name, _)| name.into()).collect()
-        };
-        let routh = if degree == 1 { Vec::new() } else { routh_rows(short, &coefficients, &mut names) };
+        let coefficients: Vec<Expr> =
+            if degree == 1 {
+                vec![shown(short, &short.shortest(raw[0].clone(), [last.clone()]))]
+            } else {
+                let stem = short
+                    .taken
+                    .unused_stem(&["a", "b", "c", "d", "e", "f", "p", "q", "w", "x", "y", "z"]);
+                names.extend((1..).zip(&raw).map(|(index, formula)| {
+                    (short.fresh(&format!("{stem}{index}")), formula.clone())
+                }));
+                names.iter_mut().for_each(|(_, formula)| *formula = shown(short, formula));
+                names.iter().map(|(name, _)| name.into()).collect()
+            };
+        let routh =
+            if degree == 1 { Vec::new() } else { routh_rows(short, &coefficients, &mut names) };
         let mut conditions = Vec::new();
         for (index, expr) in determinants(&coefficients, &routh).into_iter().enumerate() {
-            let formula = expr.substitute(|s| Some(raw[coefficients.iter().position(|c| c.as_symbol() == Some(s))?].clone()));
-            let holds = if index == 0 || degree <= PROVED { self.holds(&formula) } else { Holds::Depends };
+            let formula = expr.substitute(|s| {
+                Some(raw[coefficients.iter().position(|c| c.as_symbol() == Some(s))?].clone())
+            });
+            let holds =
+                if index == 0 || degree <= PROVED { self.holds(&formula) } else { Holds::Depends };
             conditions.push(Condition { expr, rewritten: None, holds });
         }
-        let holds = Some(self.holds(&last)).filter(|holds| *holds != Holds::Depends).unwrap_or_else(|| self.holds(&raw[degree - 1]));
+        let holds = Some(self.holds(&last))
+            .filter(|holds| *holds != Holds::Depends)
+            .unwrap_or_else(|| self.holds(&raw[degree - 1]));
         let rewritten = Some(shown(&self.draft.short, &last));
         let known = names.get(degree - 1).map_or(&coefficients[0], |(_, formula)| formula);
         let rewritten = rewritten.filter(|formula| formula != known);
@@ -121,14 +135,22 @@ impl Tabulator<'_> {
     fn last_with_r0(&mut self, last: &Expr) -> Expr {
         let Draft { short, closed, stand_ins, principal, .. } = &mut *self.draft;
         let levels = self.ground.levels;
-        if levels.levels.is_empty() || last.as_symbol().is_some() || (closed.is_none() && !*principal) {
+        if levels.levels.is_empty()
+            || last.as_symbol().is_some()
+            || (closed.is_none() && !*principal)
+        {
             return last.clone();
         }
         let in_constants = short.in_sums(last).substitute(|symbol| {
-            Some(closed.as_ref()?[stand_ins.iter().position(|mark| mark.as_symbol() == Some(symbol))?].clone())
+            Some(
+                closed.as_ref()?
+                    [stand_ins.iter().position(|mark| mark.as_symbol() == Some(symbol))?]
+                .clone(),
+            )
         });
         let rewritten = levels.rewrite(short, &in_constants);
-        let decides = levels.levels.iter().any(|level| rewritten.factors().contains(&level.excess()));
+        let decides =
+            levels.levels.iter().any(|level| rewritten.factors().contains(&level.excess()));
         if decides { rewritten } else { short.shortest(last.clone(), [rewritten]) }
     }
 
@@ -137,13 +159,21 @@ impl Tabulator<'_> {
         match short.prove(formula) {
             (Known::Positive, grounds) => return Holds::Always(grounds),
             // A control at the end of its range may make R0 zero, but not at an endemic state.
-            (Known::NotNegative, grounds) if matches!(family.existence, Existence::AboveOne(_)) && short.likely(formula) != 0.0 => {
+            (Known::NotNegative, grounds)
+                if matches!(family.existence, Existence::AboveOne(_))
+                    && short.likely(formula) != 0.0 =>
+            {
                 return Holds::Always(grounds);
             }
             (sign, _) if sign.is_not_positive() => return Holds::Never,
             _ => {}
         }
-        let level = self.ground.levels.levels.iter().find(|level| formula.factors().contains(&level.excess()));
+        let level = self
+            .ground
+            .levels
+            .levels
+            .iter()
+            .find(|level| formula.factors().contains(&level.excess()));
         level.map_or(Holds::Depends, |level| match short.sign(&(formula / level.excess())) {
             Known::Negative => Holds::BelowOne(level.number.clone()),
             Known::Positive => Holds::AboveOne(level.number.clone()),
@@ -154,9 +184,12 @@ impl Tabulator<'_> {
     /// At the disease-free state, a strain's block is stable whenever its number is below 1.
     fn apply_theorem(&self, states: &[Symbol], conditions: &mut [Condition]) {
         let levels = &self.ground.levels.levels;
-        let strain = levels.iter().find(|level| states.iter().all(|state| level.states.contains(state)));
+        let strain =
+            levels.iter().find(|level| states.iter().all(|state| level.states.contains(state)));
         if let Some(strain) = strain.filter(|_| self.draft.principal && self.ground.cooperative) {
-            for condition in conditions.iter_mut().filter(|condition| condition.holds == Holds::Depends) {
+            for condition in
+                conditions.iter_mut().filter(|condition| condition.holds == Holds::Depends)
+            {
                 condition.holds = Holds::ByTheorem(strain.number.clone());
             }
         }
@@ -165,10 +198,16 @@ impl Tabulator<'_> {
 
 /// The Routh array of a monic polynomial with named coefficients. Entries that are worked out get
 /// names from degree 4 on, which are added to `names`.
-fn routh_rows(short: &mut Shorthand, coefficients: &[Expr], names: &mut Vec<(Symbol, Expr)>) -> Vec<Vec<Expr>> {
+fn routh_rows(
+    short: &mut Shorthand,
+    coefficients: &[Expr],
+    names: &mut Vec<(Symbol, Expr)>,
+) -> Vec<Vec<Expr>> {
     let all: Vec<Expr> = std::iter::once(Expr::one()).chain(coefficients.iter().cloned()).collect();
-    let mut rows: Vec<Vec<Expr>> = (0..2).map(|first| all.iter().skip(first).step_by(2).cloned().collect()).collect();
-    let stem = (coefficients.len() > 3).then(|| short.taken.unused_stem(&["r", "g", "h", "n", "v", "l", "o"]));
+    let mut rows: Vec<Vec<Expr>> =
+        (0..2).map(|first| all.iter().skip(first).step_by(2).cloned().collect()).collect();
+    let stem = (coefficients.len() > 3)
+        .then(|| short.taken.unused_stem(&["r", "g", "h", "n", "v", "l", "o"]));
     while rows.len() < all.len() {
         let (above, pivot) = (&rows[rows.len() - 2], &rows[rows.len() - 1]);
         let entry = |column: usize| match (pivot.get(column), stem) {
@@ -193,9 +232,21 @@ fn determinants(coefficients: &[Expr], routh: &[Vec<Expr>]) -> Vec<Expr> {
     let expanded = || {
         let order: Vec<Symbol> = coefficients.iter().flat_map(Expr::symbols).collect();
         let ring = Ring::new(&order, coefficients, Budget::default());
-        let all = std::iter::once(&Expr::one()).chain(coefficients).map(|c| ring.fraction(c).ok()).collect::<Option<Vec<_>>>()?;
-        Some(hurwitz_determinants(&all).ok()?[..degree - 1].iter().map(|minor| minor.to_expr()).collect())
+        let all = std::iter::once(&Expr::one())
+            .chain(coefficients)
+            .map(|c| ring.fraction(c).ok())
+            .collect::<Option<Vec<_>>>()?;
+        Some(
+            hurwitz_determinants(&all).ok()?[..degree - 1]
+                .iter()
+                .map(|minor| minor.to_expr())
+                .collect(),
+        )
     };
-    let products = || (1..degree).map(|order| Expr::product(routh[1..=order].iter().map(|row| row[0].clone()))).collect();
+    let products = || {
+        (1..degree)
+            .map(|order| Expr::product(routh[1..=order].iter().map(|row| row[0].clone())))
+            .collect()
+    };
     (2..=EXPANDED).contains(&degree).then(expanded).flatten().unwrap_or_else(products)
 }

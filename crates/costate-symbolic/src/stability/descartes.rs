@@ -65,20 +65,35 @@ pub struct SignCase {
     pub current: bool,
 }
 
-pub(super) fn condense(short: &mut Shorthand, levels: &Levels, unknown: Symbol, raw: &[Expr]) -> Condensed {
+pub(super) fn condense(
+    short: &mut Shorthand,
+    levels: &Levels,
+    unknown: Symbol,
+    raw: &[Expr],
+) -> Condensed {
     let turned = short.guide(&raw[0]) < 0.0;
-    let mut formulas: Vec<Expr> = raw.iter().map(|c| levels.rewrite(short, &if turned { c.negate_terms() } else { c.clone() })).collect();
-    let common = |factor: &&Expr| formulas.iter().all(|formula| formula.factors().contains(factor)) && !factor.is_constant();
+    let mut formulas: Vec<Expr> = raw
+        .iter()
+        .map(|c| levels.rewrite(short, &if turned { c.negate_terms() } else { c.clone() }))
+        .collect();
+    let common = |factor: &&Expr| {
+        formulas.iter().all(|formula| formula.factors().contains(factor)) && !factor.is_constant()
+    };
     let common = Expr::product(formulas[0].factors().iter().filter(common).cloned());
     if short.guide(&common) > 0.0 {
         formulas.iter_mut().for_each(|formula| *formula = &*formula / &common);
     }
-    let level = levels.levels.iter().find(|level| formulas.iter().any(|f| f.factors().contains(&level.excess())));
+    let level = levels
+        .levels
+        .iter()
+        .find(|level| formulas.iter().any(|f| f.factors().contains(&level.excess())));
     let stem = short.taken.unused_stem(&["A", "P", "Q", "B", "C", "G", "H"]);
     let mut coefficients = Vec::new();
     for (index, formula) in formulas.iter().enumerate() {
-        let excess = level.map(|level| level.excess()).filter(|excess| formula.factors().contains(excess));
-        let rest = short.sign(&excess.as_ref().map_or_else(|| formula.clone(), |excess| formula / excess));
+        let excess =
+            level.map(|level| level.excess()).filter(|excess| formula.factors().contains(excess));
+        let rest =
+            short.sign(&excess.as_ref().map_or_else(|| formula.clone(), |excess| formula / excess));
         let sign = match rest.is_not_negative() {
             _ if formula.is_zero() => CoefficientSign::Zero,
             false if !rest.is_not_positive() => CoefficientSign::Open,
@@ -86,14 +101,23 @@ pub(super) fn condense(short: &mut Shorthand, levels: &Levels, unknown: Symbol, 
             positive => CoefficientSign::Fixed(positive),
         };
         let symbol = short.fresh(&format!("{stem}{}", formulas.len() - 1 - index));
-        coefficients.push(Coefficient { symbol, formula: short.show(&turn_sign(formula)), value: short.value(formula), sign });
+        coefficients.push(Coefficient {
+            symbol,
+            formula: short.show(&turn_sign(formula)),
+            value: short.value(formula),
+            sign,
+        });
     }
     let above = level.and_then(|level| short.value(&level.excess())).map(|excess| excess > 0.0);
     let cases = cases(&coefficients, level.is_some(), above);
     Condensed { unknown, coefficients, number: level.map(|level| level.number.clone()), cases }
 }
 
-fn cases(coefficients: &[Coefficient], by_threshold: bool, now_above: Option<bool>) -> Vec<SignCase> {
+fn cases(
+    coefficients: &[Coefficient],
+    by_threshold: bool,
+    now_above: Option<bool>,
+) -> Vec<SignCase> {
     let open = coefficients.iter().filter(|c| c.sign == CoefficientSign::Open).count();
     let sides: &[Option<bool>] = if by_threshold { &[Some(true), Some(false)] } else { &[None] };
     let case = |above: Option<bool>, mut pattern: usize| {
@@ -109,10 +133,21 @@ fn cases(coefficients: &[Coefficient], by_threshold: bool, now_above: Option<boo
         };
         let positive: Vec<Option<bool>> = coefficients.iter().map(sign).collect();
         let signs: Vec<bool> = positive.iter().flatten().copied().collect();
-        let agrees = |(c, sign): (&Coefficient, &Option<bool>)| c.value.is_some_and(|v| sign.is_none_or(|positive| (v >= 0.0) == positive));
+        let agrees = |(c, sign): (&Coefficient, &Option<bool>)| {
+            c.value.is_some_and(|v| sign.is_none_or(|positive| (v >= 0.0) == positive))
+        };
         let current = above == now_above && coefficients.iter().zip(&positive).all(agrees);
-        SignCase { above, changes: signs.windows(2).filter(|pair| pair[0] != pair[1]).count(), positive, current }
+        SignCase {
+            above,
+            changes: signs.windows(2).filter(|pair| pair[0] != pair[1]).count(),
+            positive,
+            current,
+        }
     };
     let patterns = if open <= OPEN_SIGNS { 1 << open } else { 0 };
-    sides.iter().flat_map(|&above| (0..patterns).map(move |pattern| (above, pattern))).map(|(above, pattern)| case(above, pattern)).collect()
+    sides
+        .iter()
+        .flat_map(|&above| (0..patterns).map(move |pattern| (above, pattern)))
+        .map(|(above, pattern)| case(above, pattern))
+        .collect()
 }

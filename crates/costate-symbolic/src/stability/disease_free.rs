@@ -3,6 +3,7 @@
 use costate_algebra::{Budget, Expr, Symbol, Truth};
 use rustc_hash::FxHashMap;
 
+use super::System;
 use super::elimination::{Branch, Problem, solve};
 use super::flows::components;
 use super::region::{Bound, Population};
@@ -11,7 +12,6 @@ use super::setting::Setting;
 use super::signs::Range;
 use super::spectrum::eigenvalues;
 use super::system::Adjustment;
-use super::System;
 
 /// The disease-free state.
 #[derive(Clone, Debug)]
@@ -74,7 +74,9 @@ pub enum NoThreshold {
 impl std::fmt::Display for NoThreshold {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
-            Self::NotEpidemic => write!(f, "R0 needs the infected states: add `[epidemic]` with `infected = [...]`"),
+            Self::NotEpidemic => {
+                write!(f, "R0 needs the infected states: add `[epidemic]` with `infected = [...]`")
+            }
             Self::Inflow(state, rate) => write!(
                 f,
                 "the model has no disease-free state, and so no R0: `{state}` changes at the rate `{rate}` even where no one is infected"
@@ -87,8 +89,13 @@ impl std::fmt::Display for NoThreshold {
                 f,
                 "no term is a new infection, so there is no R0: name the terms under `new_infections` in `[epidemic]`"
             ),
-            Self::NotSmooth => write!(f, "the infected equations have no derivative at the disease-free state, so there is no R0"),
-            Self::NoRemoval => write!(f, "some infected are never removed (V is singular), so R0 is not finite"),
+            Self::NotSmooth => write!(
+                f,
+                "the infected equations have no derivative at the disease-free state, so there is no R0"
+            ),
+            Self::NoRemoval => {
+                write!(f, "some infected are never removed (V is singular), so R0 is not finite")
+            }
         }
     }
 }
@@ -108,7 +115,10 @@ impl DiseaseFree {
     /// `expr` at this state.
     pub(super) fn at(&self, setting: &Setting, expr: &Expr) -> Expr {
         expr.substitute(|symbol| {
-            self.stand_ins.get(symbol).cloned().or_else(|| Some(self.at(setting, setting.definitions.get(symbol)?)))
+            self.stand_ins
+                .get(symbol)
+                .cloned()
+                .or_else(|| Some(self.at(setting, setting.definitions.get(symbol)?)))
         })
     }
 }
@@ -126,11 +136,16 @@ pub(super) fn with_disease_free(system: &System) -> (Setting, Result<DiseaseFree
         return first;
     }
     let uninfected = (0..system.states.len()).filter(|&place| !system.is_infected(place));
-    let rates = uninfected.map(|place| system.without_infection(&system.in_states(&system.rates[place])));
+    let rates =
+        uninfected.map(|place| system.without_infection(&system.in_states(&system.rates[place])));
     let mut held = system.clone();
     for rate in rates {
         for name in system.zeros_in(&rate) {
-            if !held.adjustments.iter().any(|done| matches!(done, Adjustment::HeldAtZero(other) if *other == name)) {
+            if !held
+                .adjustments
+                .iter()
+                .any(|done| matches!(done, Adjustment::HeldAtZero(other) if *other == name))
+            {
                 held.hold(&name);
                 held.adjustments.push(Adjustment::HeldAtZero(name));
             }
@@ -145,7 +160,8 @@ fn disease_free(setting: &mut Setting, last: bool) -> Result<DiseaseFree, NoThre
         return Err(NoThreshold::NotEpidemic);
     }
     let count = system.states.len();
-    let mut equations: Vec<Expr> = (0..count).map(|place| system.without_infection(&setting.rate_in_states(place))).collect();
+    let mut equations: Vec<Expr> =
+        (0..count).map(|place| system.without_infection(&setting.rate_in_states(place))).collect();
     for &place in &system.infected {
         let inflow = setting.short.opened(&equations[place]);
         if inflow.is_undefined() {
@@ -160,11 +176,17 @@ fn disease_free(setting: &mut Setting, last: bool) -> Result<DiseaseFree, NoThre
     for population in setting.populations.clone() {
         choices.extend(fix_size(setting, &population, &susceptible, &mut equations));
     }
-    let mut formulas: Vec<Option<Expr>> = (0..count).map(|place| system.is_infected(place).then(Expr::zero)).collect();
+    let mut formulas: Vec<Option<Expr>> =
+        (0..count).map(|place| system.is_infected(place).then(Expr::zero)).collect();
     let links = (0..count).filter(|&place| !system.is_infected(place)).flat_map(|place| {
-        equations[place].symbols().into_iter().filter_map(|s| system.place(&s)).map(move |other| (place, other))
+        equations[place]
+            .symbols()
+            .into_iter()
+            .filter_map(|s| system.place(&s))
+            .map(move |other| (place, other))
     });
-    for group in components(count, links).into_iter().filter(|group| !system.is_infected(group[0])) {
+    for group in components(count, links).into_iter().filter(|group| !system.is_infected(group[0]))
+    {
         if let Some(values) = solve_group(setting, &group, &equations, &susceptible, &mut choices) {
             group.iter().zip(values).for_each(|(&place, value)| formulas[place] = Some(value));
         }
@@ -183,8 +205,12 @@ fn disease_free(setting: &mut Setting, last: bool) -> Result<DiseaseFree, NoThre
         }
     }
     let mut formulas: Vec<Expr> = formulas.into_iter().flatten().collect();
-    if !susceptible.is_empty() && susceptible.iter().all(|&place| setting.short.likely(&formulas[place]) == 0.0) {
-        formulas = initial_state(setting, &susceptible).filter(|_| last).ok_or(NoThreshold::NoEquilibrium)?;
+    if !susceptible.is_empty()
+        && susceptible.iter().all(|&place| setting.short.likely(&formulas[place]) == 0.0)
+    {
+        formulas = initial_state(setting, &susceptible)
+            .filter(|_| last)
+            .ok_or(NoThreshold::NoEquilibrium)?;
         choices = vec![Choice::Initial];
     }
     let point = formulas.iter().map(|formula| setting.short.value(formula)).collect();
@@ -195,12 +221,19 @@ fn disease_free(setting: &mut Setting, last: bool) -> Result<DiseaseFree, NoThre
 
 /// Where a population only ever changes in proportion to its size, asks for steady shares of its
 /// initial size instead of an equilibrium.
-fn fix_size(setting: &mut Setting, population: &Population, susceptible: &[usize], equations: &mut [Expr]) -> Option<Choice> {
+fn fix_size(
+    setting: &mut Setting,
+    population: &Population,
+    susceptible: &[usize],
+    equations: &mut [Expr],
+) -> Option<Choice> {
     let system = setting.system.clone();
-    let members: Vec<usize> = population.members.iter().copied().filter(|&place| !system.is_infected(place)).collect();
+    let members: Vec<usize> =
+        population.members.iter().copied().filter(|&place| !system.is_infected(place)).collect();
     let first = *members.iter().find(|place| susceptible.contains(place)).or(members.first())?;
     let sum = Expr::sum(members.iter().map(|&place| system.state(place)));
-    let rate = setting.short.opened(&Expr::sum(members.iter().map(|&place| equations[place].clone())));
+    let rate =
+        setting.short.opened(&Expr::sum(members.iter().map(|&place| equations[place].clone())));
     let growth = (&rate / &sum).cancel(&setting.short.order([&rate]), Budget::terms(500)).ok()?;
     if system.moves(&growth) || !(growth.is_zero() || susceptible.contains(&first)) {
         return None;
@@ -221,19 +254,24 @@ pub(super) fn initial_size(setting: &mut Setting, population: &Population) -> Ex
         return known.clone();
     }
     let Setting { system, flows, short, .. } = setting;
-    let initial: Option<Vec<Expr>> = population.members.iter().map(|&place| system.initial[place].clone()).collect();
+    let initial: Option<Vec<Expr>> =
+        population.members.iter().map(|&place| system.initial[place].clone()).collect();
     let total = initial.map(Expr::sum);
     let pieces = flows.terms.iter().flatten().flat_map(|term| &term.pieces);
-    let mut divisors = pieces.flat_map(|piece| piece.fraction().denominator).filter(|d| d.as_symbol().is_some() && !system.moves(d));
+    let mut divisors = pieces
+        .flat_map(|piece| piece.fraction().denominator)
+        .filter(|d| d.as_symbol().is_some() && !system.moves(d));
     let size = match total {
-        Some(total) => divisors.find(|d| system.at_values(d) == system.at_values(&total)).unwrap_or_else(|| {
-            if total.is_one() {
-                return total;
-            }
-            let name = short.fresh(&format!("{}_zero", population.total));
-            short.signs.assume(name.clone(), Range::Positive);
-            short.name(name, total)
-        }),
+        Some(total) => divisors
+            .find(|d| system.at_values(d) == system.at_values(&total))
+            .unwrap_or_else(|| {
+                if total.is_one() {
+                    return total;
+                }
+                let name = short.fresh(&format!("{}_zero", population.total));
+                short.signs.assume(name.clone(), Range::Positive);
+                short.name(name, total)
+            }),
         None => {
             let name = short.fresh(&format!("{}_zero", population.total));
             short.unknown(&name, f64::NAN);
@@ -257,32 +295,53 @@ fn solve_group(
     let equations: Vec<Expr> = group.iter().map(|&place| equations[place].clone()).collect();
     // Named sums hide the balance of flows that makes the equations of a fixed total dependent.
     let sized = choices.iter().any(|choice| matches!(choice, Choice::Size { .. }));
-    let equations: Vec<Expr> = equations.iter().map(|e| if sized { short.opened(e) } else { e.clone() }).collect();
-    let problem = Problem { equations: &equations, unknowns: &unknowns, keep: &[], nonzero: &[], non_negative: true };
+    let equations: Vec<Expr> =
+        equations.iter().map(|e| if sized { short.opened(e) } else { e.clone() }).collect();
+    let problem = Problem {
+        equations: &equations,
+        unknowns: &unknowns,
+        keep: &[],
+        nonzero: &[],
+        non_negative: true,
+    };
     let (branches, whole) = solve(short, &problem);
     if !whole || branches.iter().any(|branch| branch.root.is_some()) {
         return None;
     }
     let completed = |branch: &Branch| {
         let value = |local: usize| {
-            let initial = system.initial[group[local]].clone().filter(|_| susceptible.contains(&group[local]));
+            let initial = system.initial[group[local]]
+                .clone()
+                .filter(|_| susceptible.contains(&group[local]));
             (unknowns[local].clone(), initial.unwrap_or_else(Expr::zero))
         };
         let chosen: Vec<(Symbol, Expr)> = branch.free.iter().copied().map(value).collect();
-        let lookup = |symbol: &Symbol| chosen.iter().find(|(name, _)| name == symbol).map(|(_, value)| value.clone());
+        let lookup = |symbol: &Symbol| {
+            chosen.iter().find(|(name, _)| name == symbol).map(|(_, value)| value.clone())
+        };
         (branch.values.iter().map(|value| value.substitute(lookup)).collect::<Vec<Expr>>(), chosen)
     };
     let admissible = |(values, _): &(Vec<Expr>, _)| {
         values.iter().all(|value| {
-            let unvalued = || short.names.leaves(value).any(|leaf| short.value(&leaf.into()).is_none());
+            let unvalued =
+                || short.names.leaves(value).any(|leaf| short.value(&leaf.into()).is_none());
             short.value(value).map_or_else(unvalued, |number| number >= 0.0)
         })
     };
     let merit = |values: &[Expr]| {
-        let at = |expr: &Expr| short.likely(&expr.substitute(|s| Some(values[unknowns.iter().position(|u| u == s)?].clone())));
-        let jacobian = nalgebra::DMatrix::from_fn(group.len(), group.len(), |i, j| at(&equations[i].derivative(&unknowns[j])));
+        let at = |expr: &Expr| {
+            short.likely(
+                &expr.substitute(|s| Some(values[unknowns.iter().position(|u| u == s)?].clone())),
+            )
+        };
+        let jacobian = nalgebra::DMatrix::from_fn(group.len(), group.len(), |i, j| {
+            at(&equations[i].derivative(&unknowns[j]))
+        });
         let stable = eigenvalues(&jacobian).is_some_and(|values| values[0].0 <= 0.0);
-        let hosts = group.iter().zip(values).filter(|(place, value)| susceptible.contains(place) && !value.is_zero());
+        let hosts = group
+            .iter()
+            .zip(values)
+            .filter(|(place, value)| susceptible.contains(place) && !value.is_zero());
         (hosts.count(), stable, values.iter().filter(|value| !value.is_zero()).count())
     };
     let mut candidates: Vec<_> = branches.iter().map(completed).filter(admissible).collect();
@@ -299,13 +358,17 @@ fn by_search(system: &System, equations: &[Expr], setting: &Setting) -> Option<V
     if !system.without_value().is_empty() {
         return Some(vec![f64::NAN; equations.len()]);
     }
-    let field = Field::new(system, equations.iter().map(|equation| setting.short.names.expand(equation)).collect());
+    let field = Field::new(
+        system,
+        equations.iter().map(|equation| setting.short.names.expand(equation)).collect(),
+    );
     let merit = |point: &Vec<f64>| {
         let stable = eigenvalues(&field.at(point).1).is_some_and(|values| values[0].0 <= 0.0);
         (point.iter().any(|&x| x > 0.0), stable, point.iter().filter(|&&x| x > 0.0).count())
     };
     let isolated = |point: &Vec<f64>| {
-        let free: Vec<usize> = (0..point.len()).filter(|&place| !system.is_infected(place)).collect();
+        let free: Vec<usize> =
+            (0..point.len()).filter(|&place| !system.is_infected(place)).collect();
         field.at(point).1.select_rows(&free).select_columns(&free).determinant() != 0.0
     };
     search(system, &field, &system.infected, &[]).into_iter().filter(isolated).max_by_key(merit)
@@ -316,7 +379,9 @@ fn initial_state(setting: &Setting, susceptible: &[usize]) -> Option<Vec<Expr>> 
     let mut state: Vec<Expr> = system.initial.iter().cloned().collect::<Option<_>>()?;
     for &place in &system.infected {
         let moved = std::mem::replace(&mut state[place], Expr::zero());
-        if let Some(&host) = setting.flows.population_of(place).iter().find(|member| susceptible.contains(member)) {
+        if let Some(&host) =
+            setting.flows.population_of(place).iter().find(|member| susceptible.contains(member))
+        {
             state[host] = &state[host] + moved;
         }
     }
@@ -324,7 +389,11 @@ fn initial_state(setting: &Setting, susceptible: &[usize]) -> Option<Vec<Expr>> 
 }
 
 /// Names the formulas that are more than one symbol, and the totals that hold several of them.
-fn stand_ins(setting: &mut Setting, marks: &[Symbol], formulas: &[Expr]) -> FxHashMap<Symbol, Expr> {
+fn stand_ins(
+    setting: &mut Setting,
+    marks: &[Symbol],
+    formulas: &[Expr],
+) -> FxHashMap<Symbol, Expr> {
     let Setting { system, short, populations, .. } = setting;
     let named = |short: &mut super::shorthand::Shorthand, name: Symbol, formula: Expr| {
         let is_simple = formula.is_constant() || short.show(&formula).as_symbol().is_some();
@@ -335,7 +404,12 @@ fn stand_ins(setting: &mut Setting, marks: &[Symbol], formulas: &[Expr]) -> FxHa
         found.insert(state.clone(), named(short, mark.clone(), formula.clone()));
     }
     for population in populations.iter().filter(|p| system.definitions.get(&p.total).is_some()) {
-        let present: Vec<usize> = population.members.iter().copied().filter(|&place| !formulas[place].is_zero()).collect();
+        let present: Vec<usize> = population
+            .members
+            .iter()
+            .copied()
+            .filter(|&place| !formulas[place].is_zero())
+            .collect();
         if present.len() > 1 {
             let size = match &population.bound {
                 Bound::Limit(size) if population.is_autonomous() => size.clone(),

@@ -36,11 +36,13 @@ pub(super) struct Branch {
 /// The branches that were found, and whether no case was given up.
 pub(super) fn solve(short: &mut Shorthand, problem: &Problem<'_>) -> (Vec<Branch>, bool) {
     let given = || problem.equations.iter().chain(problem.nonzero);
-    let constants = short.order(given()).into_iter().filter(|symbol| !problem.unknowns.contains(symbol));
+    let constants =
+        short.order(given()).into_iter().filter(|symbol| !problem.unknowns.contains(symbol));
     let order: Vec<Symbol> = problem.unknowns.iter().cloned().chain(constants).collect();
     let ring = Ring::new(&order, given(), Budget::terms(READABLE));
     let count = problem.unknowns.len();
-    let opaque = |variable: &Expr| problem.unknowns.iter().any(|unknown| variable.contains(unknown));
+    let opaque =
+        |variable: &Expr| problem.unknowns.iter().any(|unknown| variable.contains(unknown));
     if ring.variables()[count..].iter().any(opaque) {
         return (Vec::new(), false);
     }
@@ -81,7 +83,11 @@ impl Solver<'_> {
         for (place, equation) in self.problem.equations.iter().enumerate() {
             let fraction = self.ring.fraction(equation)?;
             let owner = (place < self.problem.unknowns.len()).then_some(place);
-            case.equations.push(Equation { polynomial: fraction.numerator().clone(), owner, irreducible: false });
+            case.equations.push(Equation {
+                polynomial: fraction.numerator().clone(),
+                owner,
+                irreducible: false,
+            });
             case.nonzero.push(fraction.denominator().clone());
         }
         for expr in self.problem.nonzero {
@@ -124,7 +130,11 @@ impl Solver<'_> {
     }
 
     /// The irreducible factors that can be zero.
-    fn vanishing_factors(&mut self, case: &Case, polynomial: &Polynomial) -> Exact<Vec<Polynomial>> {
+    fn vanishing_factors(
+        &mut self,
+        case: &Case,
+        polynomial: &Polynomial,
+    ) -> Exact<Vec<Polynomial>> {
         let mut found = Vec::new();
         for (factor, _) in polynomial.factors()?.powers {
             let divides = |known: &Polynomial| matches!(known.divide_exactly(&factor), Ok(Some(_)));
@@ -142,7 +152,8 @@ impl Solver<'_> {
         if self.unknowns_of(polynomial).is_empty() {
             return true;
         }
-        let has_constant = || polynomial.terms().iter().any(|(_, powers)| powers[..count].iter().all(|&p| p == 0));
+        let has_constant =
+            || polynomial.terms().iter().any(|(_, powers)| powers[..count].iter().all(|&p| p == 0));
         self.problem.non_negative && has_constant() && {
             let sign = self.short.sign(&polynomial.to_expr());
             sign.is_not_negative() || sign.is_not_positive()
@@ -154,12 +165,19 @@ impl Solver<'_> {
         let choices = case.equations.iter().enumerate().flat_map(|(place, equation)| {
             let unknowns = self.unknowns_of(&equation.polynomial);
             let settles = unknowns.len() == 1;
-            let linear = unknowns.into_iter().filter(|&unknown| equation.polynomial.degree(unknown) == 1);
+            let linear =
+                unknowns.into_iter().filter(|&unknown| equation.polynomial.degree(unknown) == 1);
             linear.map(move |unknown| {
                 let keep = self.problem.keep;
-                let kept = keep.iter().position(|&k| k == unknown).map_or(0, |rank| keep.len() - rank);
+                let kept =
+                    keep.iter().position(|&k| k == unknown).map_or(0, |rank| keep.len() - rank);
                 let slope = &equation.polynomial.coefficients(unknown)[1];
-                let rank = (!settles, kept, equation.owner != Some(unknown), self.unknowns_of(slope).len());
+                let rank = (
+                    !settles,
+                    kept,
+                    equation.owner != Some(unknown),
+                    self.unknowns_of(slope).len(),
+                );
                 ((rank, equation.polynomial.term_count()), (place, unknown))
             })
         });
@@ -172,17 +190,25 @@ impl Solver<'_> {
         let mut cases = Vec::new();
         if !self.never_vanishes(slope) {
             let mut degenerate = case.clone();
-            let both = [slope, offset].map(|part| Equation { polynomial: part.clone(), owner: None, irreducible: false });
+            let both = [slope, offset].map(|part| Equation {
+                polynomial: part.clone(),
+                owner: None,
+                irreducible: false,
+            });
             degenerate.equations.extend(both);
             cases.push(degenerate);
             case.nonzero.push(slope.clone());
         }
         let value = RationalFunction::new(offset.negated(), slope.clone())?;
-        for equation in case.equations.iter_mut().filter(|equation| equation.polynomial.contains(unknown)) {
-            equation.polynomial = equation.polynomial.substitute(unknown, &value)?.numerator().clone();
+        for equation in
+            case.equations.iter_mut().filter(|equation| equation.polynomial.contains(unknown))
+        {
+            equation.polynomial =
+                equation.polynomial.substitute(unknown, &value)?.numerator().clone();
             equation.irreducible = false;
         }
-        for polynomial in case.nonzero.iter_mut().filter(|polynomial| polynomial.contains(unknown)) {
+        for polynomial in case.nonzero.iter_mut().filter(|polynomial| polynomial.contains(unknown))
+        {
             *polynomial = polynomial.substitute(unknown, &value)?.numerator().clone();
         }
         case.solved.push((unknown, value));
@@ -196,7 +222,9 @@ impl Solver<'_> {
     fn finish(&mut self, case: Case) -> Exact<()> {
         let mut root = None;
         if let Some(first) = case.equations.first() {
-            let [unknown] = self.unknowns_of(&first.polynomial)[..] else { return Err(Failure::GaveUp) };
+            let [unknown] = self.unknowns_of(&first.polynomial)[..] else {
+                return Err(Failure::GaveUp);
+            };
             for other in &case.equations[1..] {
                 if self.unknowns_of(&other.polynomial) != [unknown] {
                     return Err(Failure::GaveUp);
@@ -205,10 +233,20 @@ impl Solver<'_> {
                     return Ok(());
                 }
             }
-            root = Some((unknown, first.polynomial.coefficients(unknown).iter().rev().map(Polynomial::to_expr).collect()));
+            root = Some((
+                unknown,
+                first
+                    .polynomial
+                    .coefficients(unknown)
+                    .iter()
+                    .rev()
+                    .map(Polynomial::to_expr)
+                    .collect(),
+            ));
         }
         let count = self.problem.unknowns.len();
-        let mut values: Vec<RationalFunction> = (0..count).map(|unknown| self.ring.variable(unknown).into()).collect();
+        let mut values: Vec<RationalFunction> =
+            (0..count).map(|unknown| self.ring.variable(unknown).into()).collect();
         for (index, (unknown, value)) in case.solved.iter().enumerate().rev() {
             let mut value = value.clone();
             for (later, _) in &case.solved[index + 1..] {
@@ -218,12 +256,16 @@ impl Solver<'_> {
             }
             values[*unknown] = value;
         }
-        let values: Vec<Expr> = values.iter().map(RationalFunction::to_factored_expr).collect::<Exact<_>>()?;
-        if self.problem.non_negative && values.iter().any(|v| !v.is_zero() && self.short.sign(v).is_not_positive()) {
+        let values: Vec<Expr> =
+            values.iter().map(RationalFunction::to_factored_expr).collect::<Exact<_>>()?;
+        if self.problem.non_negative
+            && values.iter().any(|v| !v.is_zero() && self.short.sign(v).is_not_positive())
+        {
             return Ok(());
         }
         let is_free = |unknown: &usize| {
-            case.solved.iter().all(|(other, _)| other != unknown) && root.as_ref().is_none_or(|(other, _)| other != unknown)
+            case.solved.iter().all(|(other, _)| other != unknown)
+                && root.as_ref().is_none_or(|(other, _)| other != unknown)
         };
         let free = (0..count).filter(is_free).collect();
         self.branches.push(Branch { values, root, free });

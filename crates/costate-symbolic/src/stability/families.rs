@@ -58,7 +58,10 @@ pub struct Family {
 impl Family {
     /// Whether the family was found as formulas, and not only from a point.
     pub fn has_formulas(&self) -> bool {
-        self.formulas.is_some() || self.polynomial.is_some() || !self.steps.is_empty() || !self.free.is_empty()
+        self.formulas.is_some()
+            || self.polynomial.is_some()
+            || !self.steps.is_empty()
+            || !self.free.is_empty()
     }
 }
 
@@ -93,9 +96,16 @@ pub(super) struct Draft {
 
 impl Draft {
     /// A family without formulas, whose states are zero outside `support`.
-    pub fn bare(setting: &Setting, kind: Kind, stars: &[Symbol], support: impl Fn(usize) -> bool) -> Self {
-        let marks: Vec<Option<Symbol>> = stars.iter().enumerate().map(|(i, star)| support(i).then(|| star.clone())).collect();
-        let stand_ins = marks.iter().map(|mark| mark.as_ref().map_or_else(Expr::zero, Expr::from)).collect();
+    pub fn bare(
+        setting: &Setting,
+        kind: Kind,
+        stars: &[Symbol],
+        support: impl Fn(usize) -> bool,
+    ) -> Self {
+        let marks: Vec<Option<Symbol>> =
+            stars.iter().enumerate().map(|(i, star)| support(i).then(|| star.clone())).collect();
+        let stand_ins =
+            marks.iter().map(|mark| mark.as_ref().map_or_else(Expr::zero, Expr::from)).collect();
         let family = Family {
             kind,
             marks,
@@ -107,16 +117,26 @@ impl Draft {
             existence: Existence::Unknown,
             linearisation: None,
         };
-        Self { family, short: setting.short.clone(), stand_ins, closed: None, test: Vec::new(), principal: false }
+        Self {
+            family,
+            short: setting.short.clone(),
+            stand_ins,
+            closed: None,
+            test: Vec::new(),
+            principal: false,
+        }
     }
 
     pub fn of_disease_free(setting: &Setting, state: &DiseaseFree) -> Self {
         let states = &setting.system.states;
-        let stand_ins: Vec<Expr> = states.iter().map(|name| state.stand_ins[name].clone()).collect();
+        let stand_ins: Vec<Expr> =
+            states.iter().map(|name| state.stand_ins[name].clone()).collect();
         let zeros = &state.marks;
         let mut draft = Self::bare(setting, Kind::DiseaseFree, zeros, |i| !stand_ins[i].is_zero());
-        let explicit = (0..states.len()).filter(|i| !stand_ins[*i].is_zero() && !state.implicit.contains(i));
-        draft.family.steps = explicit.map(|i| (zeros[i].clone(), state.formulas[i].clone())).collect();
+        let explicit =
+            (0..states.len()).filter(|i| !stand_ins[*i].is_zero() && !state.implicit.contains(i));
+        draft.family.steps =
+            explicit.map(|i| (zeros[i].clone(), state.formulas[i].clone())).collect();
         draft.family.formulas = state.implicit.is_empty().then(|| state.formulas.clone());
         draft.family.existence = Existence::Always;
         Self { stand_ins, principal: true, ..draft }
@@ -133,13 +153,23 @@ impl Draft {
             return false;
         }
         if let Some(formulas) = self.closed.as_ref().or(self.principal.then_some(&self.stand_ins)) {
-            let values: Vec<f64> = formulas.iter().map(|formula| self.short.number(formula)).collect();
+            let values: Vec<f64> =
+                formulas.iter().map(|formula| self.short.number(formula)).collect();
             return super::search::same_point(&values, point);
         }
         let value = |term: &Expr| {
-            term.evaluate(|symbol| setting.system.place(symbol).map_or_else(|| self.short.number(&symbol.into()), |i| point[i]))
+            term.evaluate(|symbol| {
+                setting
+                    .system
+                    .place(symbol)
+                    .map_or_else(|| self.short.number(&symbol.into()), |i| point[i])
+            })
         };
-        let (sum, size) = self.test.iter().map(value).fold((0.0, 0.0), |(sum, size), term: f64| (sum + term, size + term.abs()));
+        let (sum, size) = self
+            .test
+            .iter()
+            .map(value)
+            .fold((0.0, 0.0), |(sum, size), term: f64| (sum + term, size + term.abs()));
         sum.abs() <= 1e-6 * size
     }
 }
@@ -157,20 +187,38 @@ pub(super) fn families(setting: &mut Setting, quest: &Quest<'_>, kind: Kind) -> 
     if system.states.len() > STATES {
         return (Vec::new(), false);
     }
-    let mut rates: Vec<Expr> = (0..system.states.len()).map(|place| setting.rate_in_states(place)).collect();
+    let mut rates: Vec<Expr> =
+        (0..system.states.len()).map(|place| setting.rate_in_states(place)).collect();
     let (mut unknowns, mut nonzero, mut keep) = (system.states.clone(), Vec::new(), Vec::new());
     let mut meanings: Vec<Expr> = unknowns.iter().map(Expr::from).collect();
     let mut marks = quest.stars.to_vec();
     if kind == Kind::DiseaseFree {
-        let absent = |(place, rate): (usize, &Expr)| if system.is_infected(place) { system.state(place) } else { system.without_infection(rate) };
-        nonzero = rates.iter().flat_map(Expr::terms).flat_map(|term| term.fraction().denominator).collect();
+        let absent = |(place, rate): (usize, &Expr)| {
+            if system.is_infected(place) {
+                system.state(place)
+            } else {
+                system.without_infection(rate)
+            }
+        };
+        nonzero = rates
+            .iter()
+            .flat_map(Expr::terms)
+            .flat_map(|term| term.fraction().denominator)
+            .collect();
         rates = rates.iter().enumerate().map(absent).collect();
     } else if kind == Kind::Endemic {
         settle_totals(setting, quest.laws, &mut rates);
         let found = forces(setting, &rates);
-        let names: Vec<Symbol> = found.iter().map(|force| setting.short.fresh(&format!("{}_star", force.name))).collect();
+        let names: Vec<Symbol> = found
+            .iter()
+            .map(|force| setting.short.fresh(&format!("{}_star", force.name)))
+            .collect();
         rates = rates.iter().map(|rate| in_forces(&system, rate, &found, &names)).collect();
-        keep = if found.is_empty() { infectious(setting) } else { (unknowns.len()..).take(found.len()).collect() };
+        keep = if found.is_empty() {
+            infectious(setting)
+        } else {
+            (unknowns.len()..).take(found.len()).collect()
+        };
         for (force, name) in found.into_iter().zip(names) {
             setting.short.unknown(&name, f64::NAN);
             setting.short.signs.assume(name.clone(), Range::NotNegative);
@@ -182,24 +230,43 @@ pub(super) fn families(setting: &mut Setting, quest: &Quest<'_>, kind: Kind) -> 
         nonzero.push(Expr::sum(system.infected.iter().map(|&place| system.state(place))));
     }
     let equations = with_levels(rates, quest.laws, |law| Some(law.level.clone()));
-    let problem = Problem { equations: &equations, unknowns: &unknowns, keep: &keep, nonzero: &nonzero, non_negative: system.compartments };
+    let problem = Problem {
+        equations: &equations,
+        unknowns: &unknowns,
+        keep: &keep,
+        nonzero: &nonzero,
+        non_negative: system.compartments,
+    };
     let (mut branches, whole) = solve(&mut setting.short, &problem);
     branches.sort_by_key(|branch| branch.values.iter().filter(|value| !value.is_zero()).count());
     let whole = whole && branches.len() <= FAMILIES;
-    let writer = Writer { quest, kind, equations: &equations, unknowns: &unknowns, marks: &marks, meanings: &meanings };
+    let writer = Writer {
+        quest,
+        kind,
+        equations: &equations,
+        unknowns: &unknowns,
+        marks: &marks,
+        meanings: &meanings,
+    };
     (branches.iter().take(FAMILIES).map(|branch| writer.draft(setting, branch)).collect(), whole)
 }
 
 /// Replaces each total whose value at equilibrium is known by that value.
 fn settle_totals(setting: &mut Setting, laws: &[Conserved], rates: &mut [Expr]) {
     let Setting { system, short, populations, .. } = setting;
-    let settled = populations.iter().filter(|p| p.members.len() > 1 && p.is_autonomous()).filter_map(|p| match &p.bound {
-        Bound::Limit(size) => Some((p.sum(system), short.hide(system, size))),
-        _ => None,
-    });
-    let known: Vec<(Expr, Expr)> = settled.chain(laws.iter().map(|law| (law.quantity.clone(), law.level.clone()))).collect();
+    let settled = populations
+        .iter()
+        .filter(|p| p.members.len() > 1 && p.is_autonomous())
+        .filter_map(|p| match &p.bound {
+            Bound::Limit(size) => Some((p.sum(system), short.hide(system, size))),
+            _ => None,
+        });
+    let known: Vec<(Expr, Expr)> =
+        settled.chain(laws.iter().map(|law| (law.quantity.clone(), law.level.clone()))).collect();
     for rate in rates {
-        *rate = rate.replace(&mut |part| known.iter().find(|(sum, _)| sum == part && sum.is_sum()).map(|(_, size)| size.clone()));
+        *rate = rate.replace(&mut |part| {
+            known.iter().find(|(sum, _)| sum == part && sum.is_sum()).map(|(_, size)| size.clone())
+        });
     }
 }
 
@@ -207,7 +274,10 @@ fn settle_totals(setting: &mut Setting, laws: &[Conserved], rates: &mut [Expr]) 
 fn infectious(setting: &Setting) -> Vec<usize> {
     let system = &setting.system;
     let new = setting.inflows.iter().filter(|inflow| inflow.origin.is_new());
-    let mut places: Vec<usize> = new.flat_map(|inflow| system.in_states(&inflow.term).symbols()).filter_map(|s| system.place(&s)).collect();
+    let mut places: Vec<usize> = new
+        .flat_map(|inflow| system.in_states(&inflow.term).symbols())
+        .filter_map(|s| system.place(&s))
+        .collect();
     places.retain(|&place| system.is_infected(place));
     places.sort_unstable();
     places.dedup();
@@ -230,29 +300,53 @@ impl Writer<'_> {
         let marked = |expr: &Expr| {
             expr.substitute(|symbol| {
                 let place = self.unknowns.iter().position(|unknown| unknown == symbol)?;
-                Some(if branch.values[place].is_zero() { Expr::zero() } else { Expr::from(&self.marks[place]) })
+                Some(if branch.values[place].is_zero() {
+                    Expr::zero()
+                } else {
+                    Expr::from(&self.marks[place])
+                })
             })
         };
         let (short, levels) = (&mut setting.short, self.quest.levels);
         let is_closed = branch.root.is_none() && branch.free.is_empty();
-        let plain: Vec<Expr> = branch.values.iter().map(|value| short.tidy(&marked(value))).collect();
-        let values: Vec<Expr> = plain.iter().map(|value| if is_closed { levels.rewrite(short, value) } else { value.clone() }).collect();
-        let polynomial = branch.root.as_ref().map(|(root, raw)| condense(short, levels, self.marks[*root].clone(), raw));
+        let plain: Vec<Expr> =
+            branch.values.iter().map(|value| short.tidy(&marked(value))).collect();
+        let values: Vec<Expr> = plain
+            .iter()
+            .map(|value| if is_closed { levels.rewrite(short, value) } else { value.clone() })
+            .collect();
+        let polynomial = branch
+            .root
+            .as_ref()
+            .map(|(root, raw)| condense(short, levels, self.marks[*root].clone(), raw));
         let mut draft = Draft::bare(setting, self.kind, self.quest.stars, |i| !values[i].is_zero());
         let Draft { family, short, .. } = &mut draft;
-        let given: Vec<usize> = branch.free.iter().copied().chain(branch.root.as_ref().map(|(root, _)| *root)).collect();
+        let given: Vec<usize> = branch
+            .free
+            .iter()
+            .copied()
+            .chain(branch.root.as_ref().map(|(root, _)| *root))
+            .collect();
         let equations: Vec<Expr> = self.equations.iter().map(marked).collect();
         let steps = self.chain(short, &equations, &values, &given);
-        family.steps = steps.iter().map(|(name, formula)| (name.clone(), short.show(&turn_sign(formula)))).collect();
+        family.steps = steps
+            .iter()
+            .map(|(name, formula)| (name.clone(), short.show(&turn_sign(formula))))
+            .collect();
         family.free = branch.free.iter().map(|&place| self.marks[place].clone()).collect();
         family.polynomial = polynomial;
         if let Some((root, raw)) = &branch.root {
             let meaning = &self.meanings[*root];
             family.force = (*root >= count).then(|| {
- let formula = short.tidy(&marked(meaning));
- short.show(&formula)
-});
-            draft.test = raw.iter().rev().zip(0..).map(|(coefficient, power)| coefficient * meaning.powi(power)).collect();
+                let formula = short.tidy(&marked(meaning));
+                short.show(&formula)
+            });
+            draft.test = raw
+                .iter()
+                .rev()
+                .zip(0..)
+                .map(|(coefficient, power)| coefficient * meaning.powi(power))
+                .collect();
         } else if is_closed {
             family.formulas = Some(values[..count].iter().map(|value| short.show(value)).collect());
             family.existence = existence(short, levels, &values[..count]);
@@ -263,30 +357,52 @@ impl Writer<'_> {
 
     /// The unknowns in the order that gives the shortest formulas, each from its own equation and
     /// those before it, or else in full.
-    fn chain(&self, short: &mut Shorthand, equations: &[Expr], values: &[Expr], given: &[usize]) -> Vec<(Symbol, Expr)> {
-        let mut waiting: Vec<usize> = (0..values.len()).filter(|i| !given.contains(i) && !values[*i].is_zero()).collect();
+    fn chain(
+        &self,
+        short: &mut Shorthand,
+        equations: &[Expr],
+        values: &[Expr],
+        given: &[usize],
+    ) -> Vec<(Symbol, Expr)> {
+        let mut waiting: Vec<usize> =
+            (0..values.len()).filter(|i| !given.contains(i) && !values[*i].is_zero()).collect();
         let own: Vec<Option<Expr>> = (equations.iter().zip(self.marks))
             .map(|(equation, mark)| {
-                let (slope, offset) = (equation.derivative(mark), equation.with(mark, &Expr::zero()));
+                let (slope, offset) =
+                    (equation.derivative(mark), equation.with(mark, &Expr::zero()));
                 let formula = short.in_order(&(&offset / slope.negate_terms()));
-                (!formula.contains(mark) && !offset.is_zero() && short.likely(&formula).is_finite()).then_some(formula)
+                (!formula.contains(mark) && !offset.is_zero() && short.likely(&formula).is_finite())
+                    .then_some(formula)
             })
             .collect();
         let mut steps: Vec<(Symbol, Expr)> = Vec::new();
         while !waiting.is_empty() {
             let form = |place: usize| {
-                let ready = |formula: &&Expr| waiting.iter().all(|&other| !formula.contains(&self.marks[other]));
-                let shorter = |formula: &&Expr| 3 * short.cost(formula) + 8 < 2 * short.cost(&values[place]);
+                let ready = |formula: &&Expr| {
+                    waiting.iter().all(|&other| !formula.contains(&self.marks[other]))
+                };
+                let shorter =
+                    |formula: &&Expr| 3 * short.cost(formula) + 8 < 2 * short.cost(&values[place]);
                 own[place].as_ref().filter(ready).filter(shorter).unwrap_or(&values[place])
             };
-            let next = (0..waiting.len()).min_by_key(|&index| short.cost(form(waiting[index]))).unwrap_or_default();
+            let next = (0..waiting.len())
+                .min_by_key(|&index| short.cost(form(waiting[index])))
+                .unwrap_or_default();
             steps.push((self.marks[waiting[next]].clone(), form(waiting[next]).clone()));
             waiting.remove(next);
         }
         let states = self.quest.stars;
-        let used: Vec<Symbol> = steps.iter().filter(|(name, _)| states.contains(name)).flat_map(|(_, f)| f.symbols()).collect();
+        let used: Vec<Symbol> = steps
+            .iter()
+            .filter(|(name, _)| states.contains(name))
+            .flat_map(|(_, f)| f.symbols())
+            .collect();
         let is_needed = |name: &Symbol| states.contains(name) || used.contains(name);
-        let needed: Vec<Symbol> = steps.iter().filter(|(name, _)| is_needed(name)).flat_map(|(_, f)| f.symbols()).collect();
+        let needed: Vec<Symbol> = steps
+            .iter()
+            .filter(|(name, _)| is_needed(name))
+            .flat_map(|(_, f)| f.symbols())
+            .collect();
         steps.retain(|(name, _)| is_needed(name) || needed.contains(name));
         steps
     }
@@ -294,7 +410,8 @@ impl Writer<'_> {
 
 /// Finds when all of `values` are non-negative, and assumes that in `short` if it is R0 > 1.
 fn existence(short: &mut Shorthand, levels: &Levels, values: &[Expr]) -> Existence {
-    let doubtful: Vec<&Expr> = values.iter().filter(|value| !short.sign(value).is_not_negative()).collect();
+    let doubtful: Vec<&Expr> =
+        values.iter().filter(|value| !short.sign(value).is_not_negative()).collect();
     if doubtful.is_empty() {
         return Existence::Always;
     }
@@ -310,7 +427,9 @@ fn existence(short: &mut Shorthand, levels: &Levels, values: &[Expr]) -> Existen
     let mut conditions: Vec<Expr> = Vec::new();
     for value in doubtful {
         let open = value.factors().iter().filter(|factor| !short.sign(factor).is_not_negative());
-        let condition = turn_sign(&Expr::product(open.map(|factor| factor.base_and_exponent().0).collect::<Vec<_>>()));
+        let condition = turn_sign(&Expr::product(
+            open.map(|factor| factor.base_and_exponent().0).collect::<Vec<_>>(),
+        ));
         if !conditions.contains(&condition) {
             conditions.push(condition);
         }

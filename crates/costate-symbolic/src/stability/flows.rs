@@ -28,13 +28,18 @@ pub(super) struct Flows {
 
 impl Flows {
     pub fn of(system: &System) -> Self {
-        let term = |written: Expr| Term { pieces: pieces(system, &system.in_states(&written)), written };
+        let term =
+            |written: Expr| Term { pieces: pieces(system, &system.in_states(&written)), written };
         let terms: Vec<Vec<Term>> = (0..system.states.len())
-            .map(|place| separate_losses(system, place, &system.rates[place]).into_iter().map(term).collect())
+            .map(|place| {
+                separate_losses(system, place, &system.rates[place]).into_iter().map(term).collect()
+            })
             .collect();
         let mut sides: [FxHashMap<Expr, Vec<usize>>; 2] = Default::default();
         for (place, equation) in terms.iter().enumerate() {
-            for piece in equation.iter().flat_map(|term| &term.pieces).filter(|piece| system.moves(piece)) {
+            for piece in
+                equation.iter().flat_map(|term| &term.pieces).filter(|piece| system.moves(piece))
+            {
                 for monomial in monomials(system, piece) {
                     let side = &mut sides[usize::from(piece.has_minus_sign())];
                     side.entry(monomial).or_default().push(place);
@@ -52,7 +57,12 @@ impl Flows {
 
     /// The states whose equations lose some of `piece`.
     pub fn losers_of(&self, system: &System, piece: &Expr) -> Vec<usize> {
-        monomials(system, piece).iter().filter_map(|monomial| self.losers.get(monomial)).flatten().copied().collect()
+        monomials(system, piece)
+            .iter()
+            .filter_map(|monomial| self.losers.get(monomial))
+            .flatten()
+            .copied()
+            .collect()
     }
 
     pub fn population_of(&self, place: usize) -> &[usize] {
@@ -69,17 +79,25 @@ pub(super) fn loss_rate(system: &System, place: usize, term: &Expr) -> Option<Ex
 /// The terms of `rate`, with brackets such as −(force + μ) S opened where they hide a plain loss.
 fn separate_losses(system: &System, place: usize, rate: &Expr) -> Vec<Expr> {
     let opened = |term: &Expr| {
-        let bracket = term.factors().iter().find(|factor| factor.is_sum() && system.moves(factor))?;
+        let bracket =
+            term.factors().iter().find(|factor| factor.is_sum() && system.moves(factor))?;
         let rest = term / bracket;
-        let parts: Vec<Expr> = bracket.terms().iter().map(|part| times_in_place(term, bracket, part)).collect();
+        let parts: Vec<Expr> =
+            bracket.terms().iter().map(|part| times_in_place(term, bracket, part)).collect();
         let hides_a_loss = parts.iter().any(|part| loss_rate(system, place, part).is_some());
-        (hides_a_loss || rest.is_constant()).then(|| parts.iter().flat_map(|p| separate_losses(system, place, p)).collect())
+        (hides_a_loss || rest.is_constant())
+            .then(|| parts.iter().flat_map(|p| separate_losses(system, place, p)).collect())
     };
-    rate.terms().iter().flat_map(|term| opened(term).unwrap_or_else(|| vec![term.clone()])).collect()
+    rate.terms()
+        .iter()
+        .flat_map(|term| opened(term).unwrap_or_else(|| vec![term.clone()]))
+        .collect()
 }
 
 fn times_in_place(term: &Expr, bracket: &Expr, part: &Expr) -> Expr {
-    Expr::product(term.factors().iter().map(|factor| if factor == bracket { part } else { factor }).cloned())
+    Expr::product(
+        term.factors().iter().map(|factor| if factor == bracket { part } else { factor }).cloned(),
+    )
 }
 
 /// The terms of `expr` with the brackets that `opens` accepts multiplied out, unless too many.
@@ -90,7 +108,9 @@ pub(super) fn distribute(expr: &Expr, opens: &dyn Fn(&Expr) -> bool) -> Vec<Expr
 /// A bracket such as 1 − exp(−a I) stays whole: only together do its terms vanish with I.
 pub(super) fn pieces(system: &System, expr: &Expr) -> Vec<Expr> {
     let is_call = |factor: &Expr| matches!(factor.node(), Node::Call(..)) && system.moves(factor);
-    let saturates = |sum: &Expr| sum.terms().iter().any(|t| t.has_minus_sign() && t.factors().iter().any(is_call));
+    let saturates = |sum: &Expr| {
+        sum.terms().iter().any(|t| t.has_minus_sign() && t.factors().iter().any(is_call))
+    };
     distribute(expr, &|sum| system.moves(sum) && !saturates(sum))
 }
 
@@ -104,17 +124,27 @@ fn monomials(system: &System, piece: &Expr) -> Vec<Expr> {
 /// The sum of some equations with their flows cancelled. Constant brackets that survive whole
 /// are opened too, so that like terms meet.
 pub(super) fn total_rate(system: &System, flows: &Flows, members: &[usize]) -> Expr {
-    let pieces = members.iter().flat_map(|&place| &flows.terms[place]).flat_map(|term| &term.pieces);
-    let opened = pieces.flat_map(|piece| distribute(&system.definitions.expand(piece), &|sum| !system.moves(sum)));
+    let pieces =
+        members.iter().flat_map(|&place| &flows.terms[place]).flat_map(|term| &term.pieces);
+    let opened = pieces
+        .flat_map(|piece| distribute(&system.definitions.expand(piece), &|sum| !system.moves(sum)));
     let total = Expr::sum(opened.collect::<Vec<_>>());
     // Terms such as μ S/N + μ I/N only cancel over a common denominator.
     let below = |term: &Expr| term.fraction().denominator.iter().any(|factor| system.moves(factor));
-    let cancelled = total.terms().iter().any(below).then(|| total.cancel(&[], Budget::terms(500)).ok()).flatten();
+    let cancelled = total
+        .terms()
+        .iter()
+        .any(below)
+        .then(|| total.cancel(&[], Budget::terms(500)).ok())
+        .flatten();
     cancelled.filter(|cancelled| cancelled.size() < total.size()).unwrap_or(total)
 }
 
 /// The connected components of a graph, each ascending, in the order of their first vertices.
-pub(super) fn components(count: usize, links: impl IntoIterator<Item = (usize, usize)>) -> Vec<Vec<usize>> {
+pub(super) fn components(
+    count: usize,
+    links: impl IntoIterator<Item = (usize, usize)>,
+) -> Vec<Vec<usize>> {
     let mut leader: Vec<usize> = (0..count).collect();
     let root = |leader: &[usize], mut place: usize| {
         while leader[place] != place {

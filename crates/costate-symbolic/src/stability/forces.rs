@@ -34,22 +34,37 @@ pub(super) fn forces(setting: &Setting, rates: &[Expr]) -> Vec<Force> {
             }
             // The host's own loss has the whole force, before it is split between states.
             let lost = per_head(system, &pieces(system, &rates[host]), host);
-            let whole = |(shape, _): &(Expr, Expr)| lost.iter().find(|(other, _)| other == shape).map(|(s, c)| (s.clone(), c.negate_terms()));
-            let parts: Combination = gained.iter().map(whole).collect::<Option<_>>().unwrap_or(gained);
+            let whole = |(shape, _): &(Expr, Expr)| {
+                lost.iter()
+                    .find(|(other, _)| other == shape)
+                    .map(|(s, c)| (s.clone(), c.negate_terms()))
+            };
+            let parts: Combination =
+                gained.iter().map(whole).collect::<Option<_>>().unwrap_or(gained);
             let formula = Expr::sum(parts.iter().map(|(shape, coefficient)| coefficient * shape));
-            let suffix = system.states[host].name().get(1..).unwrap_or_default().trim_start_matches('_');
-            let name = if suffix.is_empty() { "lambda".to_owned() } else { format!("lambda_{suffix}") };
+            let suffix =
+                system.states[host].name().get(1..).unwrap_or_default().trim_start_matches('_');
+            let name =
+                if suffix.is_empty() { "lambda".to_owned() } else { format!("lambda_{suffix}") };
             found.push(Force { name, formula, parts });
         }
     }
-    if found.iter().all(|force| matches!(&force.parts[..], [(shape, _)] if shape.as_symbol().is_some())) {
+    if found
+        .iter()
+        .all(|force| matches!(&force.parts[..], [(shape, _)] if shape.as_symbol().is_some()))
+    {
         found.clear();
     }
     found
 }
 
 /// `rate` with each force that acts in it replaced by its unknown.
-pub(super) fn in_forces(system: &System, rate: &Expr, forces: &[Force], unknowns: &[Symbol]) -> Expr {
+pub(super) fn in_forces(
+    system: &System,
+    rate: &Expr,
+    forces: &[Force],
+    unknowns: &[Symbol],
+) -> Expr {
     let mut rest = pieces(system, rate);
     let mut written = Vec::new();
     for host in 0..system.states.len() {
@@ -58,7 +73,9 @@ pub(super) fn in_forces(system: &System, rate: &Expr, forces: &[Force], unknowns
         for (force, unknown) in forces.iter().zip(unknowns) {
             if let Some(multiple) = take_multiple(&mut acting, &force.parts) {
                 written.push(multiple * Expr::from(unknown) * &state);
-                rest.retain(|piece| force.parts.iter().all(|(shape, _)| split(system, piece).0 != shape * &state));
+                rest.retain(|piece| {
+                    force.parts.iter().all(|(shape, _)| split(system, piece).0 != shape * &state)
+                });
             }
         }
     }
@@ -66,7 +83,8 @@ pub(super) fn in_forces(system: &System, rate: &Expr, forces: &[Force], unknowns
 }
 
 fn split(system: &System, piece: &Expr) -> (Expr, Expr) {
-    let (moving, constant): (Vec<Expr>, Vec<Expr>) = piece.factors().iter().cloned().partition(|factor| system.moves(factor));
+    let (moving, constant): (Vec<Expr>, Vec<Expr>) =
+        piece.factors().iter().cloned().partition(|factor| system.moves(factor));
     (Expr::product(moving), Expr::product(constant))
 }
 
@@ -88,9 +106,12 @@ fn per_head(system: &System, pieces: &[Expr], host: usize) -> Combination {
 
 /// Removes a multiple of `parts` from `sum`, if that leaves none of their shapes, and returns it.
 fn take_multiple(sum: &mut Combination, parts: &Combination) -> Option<Expr> {
-    let ratio = |(shape, coefficient): &(Expr, Expr)| Some(&sum.iter().find(|(other, _)| other == shape)?.1 / coefficient);
+    let ratio = |(shape, coefficient): &(Expr, Expr)| {
+        Some(&sum.iter().find(|(other, _)| other == shape)?.1 / coefficient)
+    };
     let ratios: Vec<Expr> = parts.iter().map(ratio).collect::<Option<_>>()?;
-    let multiple = ratios.first().filter(|first| ratios.iter().all(|other| other == *first))?.clone();
+    let multiple =
+        ratios.first().filter(|first| ratios.iter().all(|other| other == *first))?.clone();
     sum.retain(|(shape, _)| parts.iter().all(|(other, _)| other != shape));
     Some(multiple)
 }

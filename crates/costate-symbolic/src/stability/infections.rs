@@ -40,7 +40,10 @@ pub enum Origin {
 impl Origin {
     /// Whether the term belongs to F.
     pub fn is_new(&self) -> bool {
-        matches!(self, Self::Declared | Self::Contact(_) | Self::ContactWithRest | Self::Offspring(_))
+        matches!(
+            self,
+            Self::Declared | Self::Contact(_) | Self::ContactWithRest | Self::Offspring(_)
+        )
     }
 }
 
@@ -52,22 +55,32 @@ pub(super) fn inflows(system: &System, flows: &Flows) -> Vec<Inflow> {
             found.push(Inflow { state: system.states[place].clone(), term: term.clone(), origin });
         };
         if let Some(declared) = &system.new_infections {
-            let own = declared.iter().find(|(state, _)| *state == place).map_or_else(Expr::zero, |(_, rate)| rate.clone());
+            let own = declared
+                .iter()
+                .find(|(state, _)| *state == place)
+                .map_or_else(Expr::zero, |(_, rate)| rate.clone());
             own.terms().iter().for_each(|term| add(term, Origin::Declared));
             let is_declared = |term: &Expr| {
                 let written = system.in_states(term);
-                own.terms().iter().chain([&own]).any(|new| system.in_states(new).equals(&written, Budget::default()) == Truth::True)
+                own.terms().iter().chain([&own]).any(|new| {
+                    system.in_states(new).equals(&written, Budget::default()) == Truth::True
+                })
             };
             let others = flows.terms[place].iter().map(|term| &term.written);
-            others.filter(|term| !term.has_minus_sign() && !is_declared(term)).for_each(|term| add(term, Origin::NotDeclared));
+            others
+                .filter(|term| !term.has_minus_sign() && !is_declared(term))
+                .for_each(|term| add(term, Origin::NotDeclared));
             continue;
         }
         for term in &flows.terms[place] {
             let gains = term.pieces.iter().filter(|piece| !piece.has_minus_sign());
-            let origins: Vec<(&Expr, Origin)> =
-                gains.filter_map(|piece| Some((piece, origin(system, flows, place, term, piece)?))).collect();
+            let origins: Vec<(&Expr, Origin)> = gains
+                .filter_map(|piece| Some((piece, origin(system, flows, place, term, piece)?)))
+                .collect();
             match origins.first() {
-                Some((_, first)) if origins.iter().all(|(_, other)| other.is_new() == first.is_new()) => {
+                Some((_, first))
+                    if origins.iter().all(|(_, other)| other.is_new() == first.is_new()) =>
+                {
                     add(&term.written, first.clone());
                 }
                 _ => origins.into_iter().for_each(|(piece, origin)| add(piece, origin)),
@@ -86,10 +99,20 @@ pub(super) fn inflows(system: &System, flows: &Flows) -> Vec<Inflow> {
 
 /// The states above the bar of a piece.
 fn states_above(system: &System, piece: &Expr) -> Vec<usize> {
-    Expr::product(piece.fraction().numerator).symbols().iter().filter_map(|symbol| system.place(symbol)).collect()
+    Expr::product(piece.fraction().numerator)
+        .symbols()
+        .iter()
+        .filter_map(|symbol| system.place(symbol))
+        .collect()
 }
 
-fn origin(system: &System, flows: &Flows, place: usize, term: &Term, piece: &Expr) -> Option<Origin> {
+fn origin(
+    system: &System,
+    flows: &Flows,
+    place: usize,
+    term: &Term,
+    piece: &Expr,
+) -> Option<Origin> {
     let name = |place: usize| system.states[place].clone();
     let (infected, uninfected): (Vec<usize>, Vec<usize>) =
         states_above(system, piece).into_iter().partition(|&state| system.is_infected(state));
@@ -100,7 +123,12 @@ fn origin(system: &System, flows: &Flows, place: usize, term: &Term, piece: &Exp
     if let Some(&partner) = uninfected.first() {
         // Contact tracing moves the infected at a rate that uninfected states set.
         let moved = from_infected.filter(|&&loser| !from_uninfected && loser != place);
-        return Some(moved.map_or_else(|| Origin::Contact(name(partner)), |&loser| Origin::Leaves(name(loser))));
+        return Some(
+            moved.map_or_else(
+                || Origin::Contact(name(partner)),
+                |&loser| Origin::Leaves(name(loser)),
+            ),
+        );
     }
     let saturates = |other: &Expr| other.has_minus_sign() && system.moves(&(other / piece));
     let reservoir = flows.population_of(place).iter().all(|&member| system.is_infected(member));
@@ -120,13 +148,18 @@ fn origin(system: &System, flows: &Flows, place: usize, term: &Term, piece: &Exp
 /// Whether `piece` is taken off the births of an uninfected state, as in μ (N − p I).
 fn is_birth(system: &System, flows: &Flows, source: usize, piece: &Expr) -> bool {
     let constants = rate_symbols(system, piece);
-    let births = (0..system.states.len()).filter(|&place| !system.is_infected(place)).filter(|&place| {
-        let recruits = |other: &Expr| !other.has_minus_sign() && states_above(system, other).iter().all(|&s| s == place);
-        flows.terms[place].iter().flat_map(|term| &term.pieces).any(recruits)
-    });
+    let births =
+        (0..system.states.len()).filter(|&place| !system.is_infected(place)).filter(|&place| {
+            let recruits = |other: &Expr| {
+                !other.has_minus_sign() && states_above(system, other).iter().all(|&s| s == place)
+            };
+            flows.terms[place].iter().flat_map(|term| &term.pieces).any(recruits)
+        });
     births.into_iter().any(|place| {
         let pieces = || flows.terms[place].iter().flat_map(|term| &term.pieces);
-        let same = |other: &&Expr| states_above(system, other) == [source] && rate_symbols(system, other) == constants;
+        let same = |other: &&Expr| {
+            states_above(system, other) == [source] && rate_symbols(system, other) == constants
+        };
         let born = |other: &Expr| {
             states_above(system, other) != [source]
                 && !other.has_minus_sign()
@@ -137,7 +170,8 @@ fn is_birth(system: &System, flows: &Flows, source: usize, piece: &Expr) -> bool
 }
 
 fn rate_symbols(system: &System, piece: &Expr) -> Vec<Symbol> {
-    let mut symbols: Vec<Symbol> = system.definitions.leaves(piece).filter(|s| system.place(s).is_none()).collect();
+    let mut symbols: Vec<Symbol> =
+        system.definitions.leaves(piece).filter(|s| system.place(s).is_none()).collect();
     symbols.sort();
     symbols.dedup();
     symbols
@@ -146,6 +180,9 @@ fn rate_symbols(system: &System, piece: &Expr) -> Vec<Symbol> {
 /// Whether `piece` has a constant that also sets a loss from `source`.
 fn shares_a_loss(system: &System, flows: &Flows, source: usize, piece: &Expr) -> bool {
     let constants = rate_symbols(system, piece);
-    let mut losses = flows.terms[source].iter().flat_map(|term| &term.pieces).filter(|other| other.has_minus_sign());
+    let mut losses = flows.terms[source]
+        .iter()
+        .flat_map(|term| &term.pieces)
+        .filter(|other| other.has_minus_sign());
     losses.any(|loss| rate_symbols(system, loss).iter().any(|symbol| constants.contains(symbol)))
 }

@@ -63,7 +63,9 @@ pub(super) fn linearise(ground: &Ground<'_>, draft: &mut Draft) -> Option<Linear
     };
     let abbreviations = draft.short.abbreviations(first);
     let factors = Tabulator { ground, draft }.factors(raw);
-    let names = |block: &Vec<usize>| block.iter().map(|&i| ground.setting.system.states[i].clone()).collect();
+    let names = |block: &Vec<usize>| {
+        block.iter().map(|&i| ground.setting.system.states[i].clone()).collect()
+    };
     let shown = |entry: &Expr| draft.short.show(&turn_sign(entry));
     Some(Linearisation {
         jacobian: jacobian.iter().map(|row| row.iter().map(shown).collect()).collect(),
@@ -74,13 +76,26 @@ pub(super) fn linearise(ground: &Ground<'_>, draft: &mut Draft) -> Option<Linear
 }
 
 /// The Jacobian with `value` for each state, where `definition` stands for the definitions.
-fn substituted(ground: &Ground<'_>, values: &[Expr], mut definition: impl FnMut(&Symbol) -> Option<Expr>) -> Option<Vec<Vec<Expr>>> {
+fn substituted(
+    ground: &Ground<'_>,
+    values: &[Expr],
+    mut definition: impl FnMut(&Symbol) -> Option<Expr>,
+) -> Option<Vec<Vec<Expr>>> {
     let setting = ground.setting;
-    let mut at = |expr: &Expr| expr.substitute(|symbol| setting.system.place(symbol).map(|i| values[i].clone()).or_else(|| definition(symbol)));
-    let mut rows: Vec<Vec<Expr>> = ground.general.iter().map(|row| row.iter().map(|e| if e.is_zero() { e.clone() } else { at(e) }).collect()).collect();
+    let mut at = |expr: &Expr| {
+        expr.substitute(|symbol| {
+            setting.system.place(symbol).map(|i| values[i].clone()).or_else(|| definition(symbol))
+        })
+    };
+    let mut rows: Vec<Vec<Expr>> = ground
+        .general
+        .iter()
+        .map(|row| row.iter().map(|e| if e.is_zero() { e.clone() } else { at(e) }).collect())
+        .collect();
     // Where x′ = x h(x) and x is not zero, h is zero and drops out of the diagonal.
     for place in (0..rows.len()).filter(|&place| !values[place].is_zero()) {
-        if let Some(per_head) = setting.per_capita(place).filter(|rate| setting.system.moves(rate)) {
+        if let Some(per_head) = setting.per_capita(place).filter(|rate| setting.system.moves(rate))
+        {
             let slope = per_head.derivative(&setting.system.states[place]);
             let terms = slope.terms().iter().map(|term| term * setting.system.state(place));
             rows[place][place] = at(&Expr::sum(terms));
@@ -93,15 +108,22 @@ fn at_marks(ground: &Ground<'_>, draft: &mut Draft) -> Option<Vec<Vec<Expr>>> {
     let setting = ground.setting;
     let Draft { short, stand_ins, principal, .. } = draft;
     if let Some(state) = ground.disease_free.filter(|_| *principal) {
-        let at = |entry: &Expr| Some(state.at(setting, entry)).filter(|there| !there.is_undefined());
-        let mut rows: Vec<Vec<Expr>> = ground.general.iter().map(|row| row.iter().map(at).collect()).collect::<Option<_>>()?;
-        rows.iter_mut().flatten().for_each(|entry| *entry = Expr::sum(entry.terms().iter().map(|term| short.tidy(term)).collect::<Vec<_>>()));
+        let at =
+            |entry: &Expr| Some(state.at(setting, entry)).filter(|there| !there.is_undefined());
+        let mut rows: Vec<Vec<Expr>> =
+            ground.general.iter().map(|row| row.iter().map(at).collect()).collect::<Option<_>>()?;
+        rows.iter_mut().flatten().for_each(|entry| {
+            *entry =
+                Expr::sum(entry.terms().iter().map(|term| short.tidy(term)).collect::<Vec<_>>())
+        });
         return Some(rows);
     }
     let mut marked: FxHashMap<Symbol, Expr> = FxHashMap::default();
     let used: Vec<Symbol> = ground.general.iter().flatten().flat_map(Expr::symbols).collect();
     for (name, body) in setting.definitions.iter() {
-        let there = body.substitute(|s| setting.system.place(s).map(|i| stand_ins[i].clone()).or_else(|| marked.get(s).cloned()));
+        let there = body.substitute(|s| {
+            setting.system.place(s).map(|i| stand_ins[i].clone()).or_else(|| marked.get(s).cloned())
+        });
         let stand_in = if there.depth() > 1 && used.contains(name) {
             let mark = short.fresh(&format!("{name}_star"));
             short.name(mark, there)
@@ -121,22 +143,30 @@ fn in_constants(ground: &Ground<'_>, draft: &mut Draft) -> Option<(Vec<Vec<Expr>
     let closed = closed.as_ref()?;
     let setting = ground.setting;
     // One transmission rate gives way to R0 throughout, so that like terms still cancel.
-    let level = ground.levels.levels.iter().find(|level| matches!(&family.existence, Existence::AboveOne(n) if *n == level.number));
+    let level =
+        ground.levels.levels.iter().find(
+            |level| matches!(&family.existence, Existence::AboveOne(n) if *n == level.number),
+        );
     let pivot = level.filter(|level| level.is_power).and_then(|level| level.pivots.first());
-    let with_r0 = |expr: &Expr| pivot.map_or_else(|| expr.clone(), |(constant, value)| expr.with(constant, value));
+    let with_r0 = |expr: &Expr| {
+        pivot.map_or_else(|| expr.clone(), |(constant, value)| expr.with(constant, value))
+    };
     let values: Vec<Expr> = closed.iter().map(|value| short.tidy(&with_r0(value))).collect();
     if values.iter().any(|value| short.cost(value) > LONGEST.1) {
         return None;
     }
     let mut known: FxHashMap<Symbol, Expr> = FxHashMap::default();
     for (name, body) in setting.definitions.iter() {
-        let there = body.substitute(|s| setting.system.place(s).map(|i| values[i].clone()).or_else(|| known.get(s).cloned()));
+        let there = body.substitute(|s| {
+            setting.system.place(s).map(|i| values[i].clone()).or_else(|| known.get(s).cloned())
+        });
         known.insert(name.clone(), short.tidy(&with_r0(&there)));
     }
     let mut jacobian = substituted(ground, &values, |symbol| known.get(symbol).cloned())?;
     let mut length = 0;
     for entry in jacobian.iter_mut().flatten().filter(|entry| !entry.is_zero()) {
-        let terms: Vec<Expr> = entry.terms().iter().map(|term| short.tidy(&with_r0(term))).collect();
+        let terms: Vec<Expr> =
+            entry.terms().iter().map(|term| short.tidy(&with_r0(term))).collect();
         let whole = short.tidy(&Expr::sum(terms.clone()));
         *entry = short.shortest(whole, [Expr::sum(terms)]);
         length += short.cost(entry);
@@ -169,12 +199,16 @@ fn name_long_terms(short: &mut Shorthand, marks: &[Expr], jacobian: &mut [Vec<Ex
             if short.show(&size).size() <= 3 || !size.symbols().iter().any(is_marked) {
                 return term.clone();
             }
-            let name = named.iter().find(|(body, _)| *body == size).map(|(_, name)| name.clone()).unwrap_or_else(|| {
-                let symbol = short.fresh(&format!("{stem}{}", named.len() + 1));
-                let name = short.name(symbol, short.in_order(&size));
-                named.push((size, name.clone()));
-                name
-            });
+            let name = named
+                .iter()
+                .find(|(body, _)| *body == size)
+                .map(|(_, name)| name.clone())
+                .unwrap_or_else(|| {
+                    let symbol = short.fresh(&format!("{stem}{}", named.len() + 1));
+                    let name = short.name(symbol, short.in_order(&size));
+                    named.push((size, name.clone()));
+                    name
+                });
             if term.has_minus_sign() { -name } else { name }
         });
         *entry = Expr::sum(terms.collect::<Vec<_>>());
@@ -189,7 +223,9 @@ fn factorise(short: &mut Shorthand, jacobian: &[Vec<Expr>], terms: usize) -> Fac
         match characteristic(short, jacobian, &block, terms) {
             Some(whole) => {
                 let parts = split(short, whole).into_iter();
-                factors.extend(parts.map(|coefficients| RawFactor { coefficients, block: block.clone() }));
+                factors.extend(
+                    parts.map(|coefficients| RawFactor { coefficients, block: block.clone() }),
+                );
             }
             None => unfactored.push(block),
         }
@@ -198,33 +234,48 @@ fn factorise(short: &mut Shorthand, jacobian: &[Vec<Expr>], terms: usize) -> Fac
     (factors, unfactored)
 }
 
-fn characteristic(short: &Shorthand, jacobian: &[Vec<Expr>], block: &[usize], terms: usize) -> Option<Vec<Expr>> {
+fn characteristic(
+    short: &Shorthand,
+    jacobian: &[Vec<Expr>],
+    block: &[usize],
+    terms: usize,
+) -> Option<Vec<Expr>> {
     if let [only] = block {
         return Some(vec![jacobian[*only][*only].negate_terms()]);
     }
     if block.len() > BLOCK {
         return None;
     }
-    let rows: Vec<Vec<Expr>> = block.iter().map(|&i| block.iter().map(|&j| jacobian[i][j].clone()).collect()).collect();
-    let ring = Ring::new(&short.order(rows.iter().flatten()), rows.iter().flatten(), Budget::terms(terms));
+    let rows: Vec<Vec<Expr>> =
+        block.iter().map(|&i| block.iter().map(|&j| jacobian[i][j].clone()).collect()).collect();
+    let ring =
+        Ring::new(&short.order(rows.iter().flatten()), rows.iter().flatten(), Budget::terms(terms));
     let coefficients = ring.matrix(&rows).ok()?.characteristic().ok()?;
-    let short_enough = coefficients.iter().all(|coefficient| coefficient.numerator().term_count() <= terms / 8);
-    short_enough.then(|| coefficients[1..].iter().map(|coefficient| coefficient.to_expr()).collect())
+    let short_enough =
+        coefficients.iter().all(|coefficient| coefficient.numerator().term_count() <= terms / 8);
+    short_enough
+        .then(|| coefficients[1..].iter().map(|coefficient| coefficient.to_expr()).collect())
 }
 
 /// The irreducible factors of a monic polynomial. Names may hide a factor, so their number is first
 /// read from the polynomial at one point, and names are then opened until that many appear.
 fn split(short: &Shorthand, whole: Vec<Expr>) -> Vec<Vec<Expr>> {
-    let expected = if whole.len() == 1 { 1 } else { factor_count(short, &whole).unwrap_or(usize::MAX) };
+    let expected =
+        if whole.len() == 1 { 1 } else { factor_count(short, &whole).unwrap_or(usize::MAX) };
     let mut best = vec![whole.clone()];
     let s = Symbol::new("#s");
     let powers = (0..whole.len() as i64).rev().map(|power| Expr::from(&s).powi(power));
-    let polynomial = Expr::from(&s).powi(whole.len() as i64) + Expr::sum(whole.iter().zip(powers).map(|(c, power)| c * power));
-    for form in [polynomial.clone(), short.opened(&polynomial), short.opened(&short.in_sums(&polynomial))] {
+    let polynomial = Expr::from(&s).powi(whole.len() as i64)
+        + Expr::sum(whole.iter().zip(powers).map(|(c, power)| c * power));
+    for form in
+        [polynomial.clone(), short.opened(&polynomial), short.opened(&short.in_sums(&polynomial))]
+    {
         if best.len() >= expected {
             break;
         }
-        if let Some(factors) = monic_factors(short, &form, &s).filter(|factors| factors.len() > best.len()) {
+        if let Some(factors) =
+            monic_factors(short, &form, &s).filter(|factors| factors.len() > best.len())
+        {
             best = factors;
         }
     }
@@ -233,9 +284,18 @@ fn split(short: &Shorthand, whole: Vec<Expr>) -> Vec<Vec<Expr>> {
 
 fn factor_count(short: &Shorthand, whole: &[Expr]) -> Option<usize> {
     let drawn = |symbol: &Symbol| Expr::from_f64((short.signs.sample(symbol, 5) * 1e6).round());
-    let number = |c: &Expr| short.opened(&short.in_sums(c)).substitute(drawn).as_rational().cloned();
-    let coefficients: Vec<Rational> = whole.iter().rev().map(number).chain([Some(1.into())]).collect::<Option<_>>()?;
-    Some(Univariate::new(&coefficients).factors().ok()?.iter().map(|(_, times)| *times as usize).sum())
+    let number =
+        |c: &Expr| short.opened(&short.in_sums(c)).substitute(drawn).as_rational().cloned();
+    let coefficients: Vec<Rational> =
+        whole.iter().rev().map(number).chain([Some(1.into())]).collect::<Option<_>>()?;
+    Some(
+        Univariate::new(&coefficients)
+            .factors()
+            .ok()?
+            .iter()
+            .map(|(_, times)| *times as usize)
+            .sum(),
+    )
 }
 
 fn monic_factors(short: &Shorthand, polynomial: &Expr, s: &Symbol) -> Option<Vec<Vec<Expr>>> {

@@ -73,17 +73,27 @@ impl Threshold {
     pub fn value_at(&self, constant: impl Fn(&Symbol) -> f64) -> Option<f64> {
         let mut known: rustc_hash::FxHashMap<Symbol, f64> = rustc_hash::FxHashMap::default();
         if let Some((field, names)) = &self.implicit {
-            let free: Vec<usize> = (0..field.equations.len()).filter(|&i| !field.equations[i].is_zero()).collect();
+            let free: Vec<usize> =
+                (0..field.equations.len()).filter(|&i| !field.equations[i].is_zero()).collect();
             let start = self.disease_free.point.clone()?;
             let point = field.clone().with_constants(&constant).newton(start, &free, &[], true)?;
-            known.extend(names.iter().cloned().zip(self.disease_free.implicit.iter().map(|&place| point[place])));
+            known.extend(
+                names
+                    .iter()
+                    .cloned()
+                    .zip(self.disease_free.implicit.iter().map(|&place| point[place])),
+            );
         }
         for (name, body) in self.definitions.iter() {
-            let value = body.evaluate(|symbol| known.get(symbol).copied().unwrap_or_else(|| constant(symbol)));
+            let value = body
+                .evaluate(|symbol| known.get(symbol).copied().unwrap_or_else(|| constant(symbol)));
             known.insert(name.clone(), value);
         }
-        let value = |entry: &Expr| entry.evaluate(|symbol| known.get(symbol).copied().unwrap_or_else(|| constant(symbol)));
-        let [f, v] = [&self.f, &self.v].map(|matrix| matrix.iter().flatten().map(value).collect::<Vec<f64>>());
+        let value = |entry: &Expr| {
+            entry.evaluate(|symbol| known.get(symbol).copied().unwrap_or_else(|| constant(symbol)))
+        };
+        let [f, v] = [&self.f, &self.v]
+            .map(|matrix| matrix.iter().flatten().map(value).collect::<Vec<f64>>());
         reproduction_number(&f, &v)
     }
 
@@ -106,13 +116,18 @@ impl Matrices {
     /// The spectral radius for the infected states in `part`.
     pub fn value(&self, short: &Shorthand, part: &[usize]) -> Option<f64> {
         let entries = |matrix: &[Vec<Expr>]| -> Vec<f64> {
-            part.iter().flat_map(|&i| part.iter().map(move |&j| short.number(&matrix[i][j]))).collect()
+            part.iter()
+                .flat_map(|&i| part.iter().map(move |&j| short.number(&matrix[i][j])))
+                .collect()
         };
         reproduction_number(&entries(&self.f), &entries(&self.v))
     }
 }
 
-pub(super) fn next_generation(setting: &mut Setting, disease_free: DiseaseFree) -> Result<Threshold, NoThreshold> {
+pub(super) fn next_generation(
+    setting: &mut Setting,
+    disease_free: DiseaseFree,
+) -> Result<Threshold, NoThreshold> {
     let matrices = matrices(setting, &disease_free)?;
     let Matrices { f, v, .. } = &matrices;
     let mut parts = triangular_blocks(f.len(), |i, j| !f[i][j].is_zero() || !v[i][j].is_zero());
@@ -124,10 +139,15 @@ pub(super) fn next_generation(setting: &mut Setting, disease_free: DiseaseFree) 
     }
     let short = &mut setting.short;
     let next_generation = matrices.v_inverse.as_ref().map(|inverse| product(short, f, inverse));
-    let symbol = short.taken.claim(if setting.system.is_derived { &["R_z"] } else { &["R0", "R_c", "R_e"] });
+    let symbol =
+        short.taken.claim(if setting.system.is_derived { &["R_z"] } else { &["R0", "R_c", "R_e"] });
     let strains: Vec<Strain> = (parts.iter().enumerate())
         .map(|(index, part)| {
-            let name = if parts.len() == 1 { symbol.clone() } else { short.fresh(&format!("{symbol}{}", index + 1)) };
+            let name = if parts.len() == 1 {
+                symbol.clone()
+            } else {
+                short.fresh(&format!("{symbol}{}", index + 1))
+            };
             strain(short, &matrices, part, name)
         })
         .collect();
@@ -136,7 +156,8 @@ pub(super) fn next_generation(setting: &mut Setting, disease_free: DiseaseFree) 
         _ if strains.iter().any(|strain| strain.formula.is_none()) => None,
         _ => strains.iter().map(|strain| Expr::from(&strain.symbol)).reduce(|a, b| a.max(&b)),
     };
-    let value = strains.iter().try_fold(0.0, |largest: f64, strain| Some(largest.max(strain.value?)));
+    let value =
+        strains.iter().try_fold(0.0, |largest: f64, strain| Some(largest.max(strain.value?)));
     let abbreviations = short.abbreviations(0);
     let mut definitions = setting.system.definitions.clone();
     abbreviations.iter().for_each(|(name, body)| definitions.define(name.clone(), body.clone()));
@@ -170,14 +191,20 @@ fn implicit(setting: &Setting, disease_free: &DiseaseFree) -> Option<(Field, Vec
 
 fn matrices(setting: &mut Setting, disease_free: &DiseaseFree) -> Result<Matrices, NoThreshold> {
     let infected = setting.system.infected.clone();
-    let states: Vec<Symbol> = infected.iter().map(|&place| setting.system.states[place].clone()).collect();
+    let states: Vec<Symbol> =
+        infected.iter().map(|&place| setting.system.states[place].clone()).collect();
     let Setting { system, short, inflows, .. } = setting;
     let mut new = |state: &Symbol| {
-        let terms = inflows.iter().filter(|inflow| inflow.state == *state && inflow.origin.is_new());
+        let terms =
+            inflows.iter().filter(|inflow| inflow.state == *state && inflow.origin.is_new());
         Expr::sum(terms.map(|inflow| short.hide(system, &inflow.term)).collect::<Vec<_>>())
     };
     let gains: Vec<Expr> = states.iter().map(&mut new).collect();
-    let losses: Vec<Expr> = infected.iter().zip(&gains).map(|(&place, gain)| gain + setting.rates[place].negate_terms()).collect();
+    let losses: Vec<Expr> = infected
+        .iter()
+        .zip(&gains)
+        .map(|(&place, gain)| gain + setting.rates[place].negate_terms())
+        .collect();
     let mut linearised = |rates: &[Expr]| -> Result<Vec<Vec<Expr>>, NoThreshold> {
         let mut rows = setting.definitions.jacobian(rates, &states);
         for entry in rows.iter_mut().flatten().filter(|entry| !entry.is_zero()) {
@@ -201,7 +228,11 @@ fn inverse(short: &mut Shorthand, v: &[Vec<Expr>]) -> Result<Vec<Vec<Expr>>, Fai
     if v.len() > INVERTED {
         return Err(Failure::GaveUp);
     }
-    let ring = Ring::new(&short.order(v.iter().flatten()), v.iter().flatten(), Budget::terms(READABLE / 4));
+    let ring = Ring::new(
+        &short.order(v.iter().flatten()),
+        v.iter().flatten(),
+        Budget::terms(READABLE / 4),
+    );
     let inverse = ring.matrix(v)?.inverse()?;
     let mut rows = vec![vec![Expr::zero(); v.len()]; v.len()];
     for (i, row) in rows.iter_mut().enumerate() {

@@ -58,23 +58,40 @@ pub(super) fn locate(
         return (Vec::new(), Vec::new(), Completeness::NoValues(missing));
     }
     let valued = |expr: &Expr| system.at_values(&short.names.expand(expr));
-    let equations = with_levels(system.rates.clone(), laws, |law| law.value.map(|_| valued(&law.level)));
+    let equations =
+        with_levels(system.rates.clone(), laws, |law| law.value.map(|_| valued(&law.level)));
     let field = Field::new(system, system.rates.clone());
     let known = known.and_then(|formulas| {
-        let point: Vec<f64> = formulas.iter().map(|formula| short.value(formula)).collect::<Option<_>>()?;
-        let exact = formulas.iter().map(|formula| valued(formula).as_rational().cloned().map(Algebraic::from));
-        let exact = exact.collect::<Option<Vec<_>>>().map(|coordinates| Point::new(&system.states, coordinates));
+        let point: Vec<f64> =
+            formulas.iter().map(|formula| short.value(formula)).collect::<Option<_>>()?;
+        let exact = formulas
+            .iter()
+            .map(|formula| valued(formula).as_rational().cloned().map(Algebraic::from));
+        let exact = exact
+            .collect::<Option<Vec<_>>>()
+            .map(|coordinates| Point::new(&system.states, coordinates));
         Some(Located { point, exact, spectrum: None, chosen: false })
     });
     let (mut found, lines, completeness) = match exactly(system, &equations) {
         Ok((points, lines)) => (points, lines, Completeness::Proved),
         Err(failure) => {
-            let levelled = if laws.is_empty() { field.clone() } else { Field::new(system, equations) };
+            let levelled =
+                if laws.is_empty() { field.clone() } else { Field::new(system, equations) };
             let found = by_search(system, &levelled, known.as_ref());
-            (found, Vec::new(), if failure == Failure::NotRational { Completeness::NotRational } else { Completeness::PastBudget })
+            (
+                found,
+                Vec::new(),
+                if failure == Failure::NotRational {
+                    Completeness::NotRational
+                } else {
+                    Completeness::PastBudget
+                },
+            )
         }
     };
-    if let Some(known) = known.filter(|known| !found.iter().any(|other| is_same(&known.point, &other.point))) {
+    if let Some(known) =
+        known.filter(|known| !found.iter().any(|other| is_same(&known.point, &other.point)))
+    {
         found.insert(0, Located { chosen: !lines.is_empty(), ..known });
     }
     let size = system.states.len();
@@ -83,7 +100,11 @@ pub(super) fn locate(
         field.entries.iter().for_each(|(i, j, entry)| jacobian[*i][*j] = system.at_values(entry));
     }
     for located in &mut found {
-        let exact = located.exact.as_ref().filter(|_| size <= HURWITZ).and_then(|point| Spectrum::exact(&jacobian, point).ok());
+        let exact = located
+            .exact
+            .as_ref()
+            .filter(|_| size <= HURWITZ)
+            .and_then(|point| Spectrum::exact(&jacobian, point).ok());
         located.spectrum = exact.or_else(|| Spectrum::numerical(system, &field, &located.point));
     }
     (found, lines, completeness)
@@ -97,21 +118,40 @@ fn exactly(system: &System, equations: &[Expr]) -> Result<(Vec<Located>, Vec<Lin
     if equations.len() > EXACT {
         return Err(Failure::GaveUp);
     }
-    let equations: Vec<Expr> = equations.iter().map(|equation| system.at_values(equation)).collect();
+    let equations: Vec<Expr> =
+        equations.iter().map(|equation| system.at_values(equation)).collect();
     let solutions = real_solutions(&equations, &system.states, Budget::terms(2000))?;
-    let admissible = |point: &Point| !system.compartments || point.coordinates().iter().all(|x| x.sign() != Sign::Negative);
+    let admissible = |point: &Point| {
+        !system.compartments || point.coordinates().iter().all(|x| x.sign() != Sign::Negative)
+    };
     // A total that cancels from one equation may still be divided by in its terms.
-    let divisors: Vec<Expr> = equations.iter().flat_map(Expr::terms).flat_map(|term| term.fraction().denominator).collect();
-    let defined = |point: &Point| divisors.iter().all(|divisor| point.sign(divisor).is_ok_and(|sign| sign != Sign::Zero));
+    let divisors: Vec<Expr> = equations
+        .iter()
+        .flat_map(Expr::terms)
+        .flat_map(|term| term.fraction().denominator)
+        .collect();
+    let defined = |point: &Point| {
+        divisors.iter().all(|divisor| point.sign(divisor).is_ok_and(|sign| sign != Sign::Zero))
+    };
     let points = solutions.points.into_iter().filter(admissible).filter(defined);
-    let located = points.map(|point| Located { point: point.to_f64(), exact: Some(point), spectrum: None, chosen: false });
-    let lines = solutions.families.into_iter().map(|family| Line { free: family.free, coordinates: family.coordinates, relations: family.relations });
+    let located = points.map(|point| Located {
+        point: point.to_f64(),
+        exact: Some(point),
+        spectrum: None,
+        chosen: false,
+    });
+    let lines = solutions.families.into_iter().map(|family| Line {
+        free: family.free,
+        coordinates: family.coordinates,
+        relations: family.relations,
+    });
     let reaches_the_region = |line: &Line| {
         let has_value = |divisor: &Expr| {
             let there = divisor.substitute(|s| Some(line.coordinates[system.place(s)?].clone()));
             there.vanishes(Budget::default()) != costate_algebra::Truth::True
         };
-        divisors.iter().all(has_value) && (!system.compartments || !line.relations.is_empty() || has_admissible_point(line))
+        divisors.iter().all(has_value)
+            && (!system.compartments || !line.relations.is_empty() || has_admissible_point(line))
     };
     let lines = lines.filter(reaches_the_region).collect();
     Ok((located.collect(), lines))
@@ -123,7 +163,9 @@ fn has_admissible_point(line: &Line) -> bool {
     (0..400).any(|draw| {
         let scale = 10f64.powf(f64::from(draw) / 16.0 - 12.0);
         let values: Vec<f64> = line.free.iter().map(|_| scale * random.f64()).collect();
-        let value = |symbol: &Symbol| line.free.iter().position(|free| free == symbol).map_or(f64::NAN, |i| values[i]);
+        let value = |symbol: &Symbol| {
+            line.free.iter().position(|free| free == symbol).map_or(f64::NAN, |i| values[i])
+        };
         line.coordinates.iter().all(|coordinate| coordinate.evaluate(value) >= 0.0)
     })
 }
@@ -143,5 +185,8 @@ fn by_search(system: &System, field: &Field, known: Option<&Located>) -> Vec<Loc
         strays += usize::from(stray);
         !stray || strays == 1
     });
-    points.into_iter().map(|point| Located { point, exact: None, spectrum: None, chosen: false }).collect()
+    points
+        .into_iter()
+        .map(|point| Located { point, exact: None, spectrum: None, chosen: false })
+        .collect()
 }

@@ -91,19 +91,39 @@ fn face(setting: &mut Setting, place: usize) -> Face {
             kept.push((if shown.is_undefined() { term.clone() } else { shown }, there));
         }
     }
-    let doubtful = kept.iter().find(|(_, there)| !short.sign(there).is_not_negative()).map(|(shown, _)| shown.clone());
-    let offender = doubtful.filter(|_| !short.sign(&Expr::sum(kept.iter().map(|(_, there)| there.clone()))).is_not_negative());
-    Face { state: state.clone(), rate: Expr::sum(kept.into_iter().map(|(shown, _)| shown)), offender }
+    let doubtful = kept
+        .iter()
+        .find(|(_, there)| !short.sign(there).is_not_negative())
+        .map(|(shown, _)| shown.clone());
+    let offender = doubtful.filter(|_| {
+        !short.sign(&Expr::sum(kept.iter().map(|(_, there)| there.clone()))).is_not_negative()
+    });
+    Face {
+        state: state.clone(),
+        rate: Expr::sum(kept.into_iter().map(|(shown, _)| shown)),
+        offender,
+    }
 }
 
 /// The populations, with a bound on each that has one.
-pub(super) fn populations(system: &System, flows: &Flows, short: &mut Shorthand) -> Vec<Population> {
+pub(super) fn populations(
+    system: &System,
+    flows: &Flows,
+    short: &mut Shorthand,
+) -> Vec<Population> {
     let several = flows.populations.iter().filter(|members| members.len() > 1).count() > 1;
     let mut found: Vec<Population> = Vec::new();
     for (index, members) in flows.populations.iter().enumerate() {
         let total = name_total(system, short, members, several.then_some(index + 1));
         let rate = total_rate(system, flows, members);
-        found.push(Population { members: members.clone(), total, rate, majorant: None, bound: Bound::Unknown, value: None });
+        found.push(Population {
+            members: members.clone(),
+            total,
+            rate,
+            majorant: None,
+            bound: Bound::Unknown,
+            value: None,
+        });
     }
     // A reservoir is bounded through the population that sheds into it, which may come later.
     let rates: Vec<Expr> = found.iter().map(|population| population.rate.clone()).collect();
@@ -117,30 +137,51 @@ pub(super) fn populations(system: &System, flows: &Flows, short: &mut Shorthand)
     found
 }
 
-fn name_total(system: &System, short: &mut Shorthand, members: &[usize], number: Option<usize>) -> Symbol {
+fn name_total(
+    system: &System,
+    short: &mut Shorthand,
+    members: &[usize],
+    number: Option<usize>,
+) -> Symbol {
     if let [only] = members {
         return system.states[*only].clone();
     }
     let sum = Expr::sum(members.iter().map(|&place| system.state(place)));
-    if let Some((name, _)) = system.definitions.iter().find(|(_, body)| body.is_sum() && system.in_states(body) == sum) {
+    if let Some((name, _)) =
+        system.definitions.iter().find(|(_, body)| body.is_sum() && system.in_states(body) == sum)
+    {
         return name.clone();
     }
     // S_h, E_h and I_h make N_h.
-    let suffix = |place: &usize| system.states[*place].name().get(1..).unwrap_or_default().trim_start_matches('_');
+    let suffix = |place: &usize| {
+        system.states[*place].name().get(1..).unwrap_or_default().trim_start_matches('_')
+    };
     let shared = suffix(&members[0]);
     let suffix = match number {
-        Some(_) if !shared.is_empty() && members.iter().all(|place| suffix(place) == shared) => format!("_{shared}"),
+        Some(_) if !shared.is_empty() && members.iter().all(|place| suffix(place) == shared) => {
+            format!("_{shared}")
+        }
         Some(number) => format!("_{number}"),
         None => String::new(),
     };
-    short.taken.claim(&["N", "P", "M"].map(|stem| format!("{stem}{suffix}")).each_ref().map(String::as_str))
+    short.taken.claim(
+        &["N", "P", "M"].map(|stem| format!("{stem}{suffix}")).each_ref().map(String::as_str),
+    )
 }
 
-fn bounded(system: &System, short: &mut Shorthand, all: &[Population], index: usize, rate: &Expr) -> Population {
+fn bounded(
+    system: &System,
+    short: &mut Shorthand,
+    all: &[Population],
+    index: usize,
+    rate: &Expr,
+) -> Population {
     let mut population = all[index].clone();
     let members = &all[index].members;
     population.rate = by_state(system, short, rate);
-    let is_foreign = |term: &Expr| term.symbols().iter().any(|s| system.place(s).is_some_and(|i| !members.contains(&i)));
+    let is_foreign = |term: &Expr| {
+        term.symbols().iter().any(|s| system.place(s).is_some_and(|i| !members.contains(&i)))
+    };
     let (foreign, own): (Vec<Expr>, Vec<Expr>) = rate.terms().iter().cloned().partition(is_foreign);
     let (own, foreign) = (Expr::sum(own), Expr::sum(foreign));
     let total = Expr::from(&population.total);
@@ -152,7 +193,10 @@ fn bounded(system: &System, short: &mut Shorthand, all: &[Population], index: us
     };
     let majorant = |supply: Expr| {
         let [constant, linear, square] = &in_total;
-        supply + constant + signed_multiple(linear, &total) + signed_multiple(square, &total.powi(2))
+        supply
+            + constant
+            + signed_multiple(linear, &total)
+            + signed_multiple(square, &total.powi(2))
     };
     if let Some(rest) = rest {
         population.rate = majorant(Expr::zero()) + by_state(system, short, &(rest + &foreign));
@@ -161,13 +205,18 @@ fn bounded(system: &System, short: &mut Shorthand, all: &[Population], index: us
     population.majorant = Some(majorant(supply.clone()));
     let [constant, linear, square] = &in_total;
     let constant = supply + constant;
-    let falls = |short: &mut Shorthand, rate: &Expr| !rate.is_zero() && short.sign(rate).is_not_positive();
+    let falls =
+        |short: &mut Shorthand, rate: &Expr| !rate.is_zero() && short.sign(rate).is_not_positive();
     population.bound = match (constant.is_zero(), linear.is_zero(), square.is_zero()) {
         (true, true, true) if rate.is_zero() => Bound::Constant,
         (true, true, true) => Bound::Falling,
         (true, false, true) => Bound::Growth(linear.clone()),
-        (false, false, true) if falls(short, linear) => Bound::Limit(quotient(short, &constant, &linear.negate_terms())),
-        (true, false, false) if falls(short, square) => Bound::Limit(quotient(short, linear, &square.negate_terms())),
+        (false, false, true) if falls(short, linear) => {
+            Bound::Limit(quotient(short, &constant, &linear.negate_terms()))
+        }
+        (true, false, false) if falls(short, square) => {
+            Bound::Limit(quotient(short, linear, &square.negate_terms()))
+        }
         _ => Bound::Unknown,
     };
     if let Bound::Limit(formula) | Bound::Growth(formula) = &population.bound {
@@ -192,19 +241,30 @@ fn signed_multiple(coefficient: &Expr, factor: &Expr) -> Expr {
 fn by_state(system: &System, short: &Shorthand, sum: &Expr) -> Expr {
     let mut groups: Vec<(Expr, Vec<Expr>)> = Vec::new();
     for term in sum.terms() {
-        let (moving, constant): (Vec<Expr>, Vec<Expr>) = term.factors().iter().cloned().partition(|f| system.moves(f));
-        let (shape, coefficient) = (Expr::product(moving), short.in_order(&Expr::product(constant)));
+        let (moving, constant): (Vec<Expr>, Vec<Expr>) =
+            term.factors().iter().cloned().partition(|f| system.moves(f));
+        let (shape, coefficient) =
+            (Expr::product(moving), short.in_order(&Expr::product(constant)));
         match groups.iter_mut().find(|(other, _)| *other == shape) {
             Some((_, coefficients)) => coefficients.push(coefficient),
             None => groups.push((shape, vec![coefficient])),
         }
     }
-    Expr::sum(groups.into_iter().map(|(shape, coefficients)| signed_multiple(&Expr::sum(coefficients), &shape)))
+    Expr::sum(
+        groups
+            .into_iter()
+            .map(|(shape, coefficients)| signed_multiple(&Expr::sum(coefficients), &shape)),
+    )
 }
 
 /// The coefficients of a quadratic in the total that `rate` never exceeds, and the rest of `rate`
 /// where that is a formula worth showing.
-fn in_total(system: &System, short: &mut Shorthand, population: &Population, rate: &Expr) -> Option<([Expr; 3], Option<Expr>)> {
+fn in_total(
+    system: &System,
+    short: &mut Shorthand,
+    population: &Population,
+    rate: &Expr,
+) -> Option<([Expr; 3], Option<Expr>)> {
     let budget = Budget::terms(500);
     let order = short.order([rate]);
     let sum = population.sum(system);
@@ -213,9 +273,15 @@ fn in_total(system: &System, short: &mut Shorthand, population: &Population, rat
     for &member in &population.members {
         let name = &system.states[member];
         let alone = rate.substitute(|s| (s != name && system.place(s).is_some()).then(Expr::zero));
-        let Some(mut coefficients) = alone.coefficients(name, &order, budget).ok().filter(|c| c.len() <= 3) else { continue };
+        let Some(mut coefficients) =
+            alone.coefficients(name, &order, budget).ok().filter(|c| c.len() <= 3)
+        else {
+            continue;
+        };
         coefficients.resize(3, Expr::zero());
-        let majorant = Expr::sum((0..).zip(&coefficients).map(|(power, coefficient)| coefficient * sum.powi(power)));
+        let majorant = Expr::sum(
+            (0..).zip(&coefficients).map(|(power, coefficient)| coefficient * sum.powi(power)),
+        );
         let rest = (rate - majorant).expand(&order, budget).ok()?;
         if short.sign(&rest).is_not_positive() {
             return Some((coefficients.try_into().ok()?, Some(rest)));
@@ -224,7 +290,9 @@ fn in_total(system: &System, short: &mut Shorthand, population: &Population, rat
         losses.push(coefficients[1].negate_terms());
     }
     // States that die at unrelated rates: the least of them bounds the total.
-    let linear = Expr::sum(population.members.iter().zip(&losses).map(|(&member, loss)| loss * system.state(member)));
+    let linear = Expr::sum(
+        population.members.iter().zip(&losses).map(|(&member, loss)| loss * system.state(member)),
+    );
     let rest = (rate - &supply + linear).expand(&order, budget).ok()?;
     if losses.len() < population.members.len() || !short.sign(&rest).is_not_positive() {
         return None;
@@ -234,7 +302,8 @@ fn in_total(system: &System, short: &mut Shorthand, population: &Population, rat
         if !matches!(short.sign(&loss), Known::Positive | Known::NotNegative) {
             return None;
         }
-        if !least.iter().any(|other| short.sign(&(&loss + other.negate_terms())).is_not_negative()) {
+        if !least.iter().any(|other| short.sign(&(&loss + other.negate_terms())).is_not_negative())
+        {
             least.retain(|other| !short.sign(&(other + loss.negate_terms())).is_not_negative());
             least.push(loss);
         }
@@ -243,7 +312,12 @@ fn in_total(system: &System, short: &mut Shorthand, population: &Population, rat
 }
 
 /// The most that other populations can add to a rate, from their own bounds.
-fn greatest_supply(system: &System, short: &mut Shorthand, all: &[Population], foreign: &Expr) -> Option<Expr> {
+fn greatest_supply(
+    system: &System,
+    short: &mut Shorthand,
+    all: &[Population],
+    foreign: &Expr,
+) -> Option<Expr> {
     let mut supply = Vec::new();
     for term in foreign.terms() {
         if short.sign(term).is_not_positive() {
@@ -252,7 +326,9 @@ fn greatest_supply(system: &System, short: &mut Shorthand, all: &[Population], f
         let source = term.factors().iter().find_map(|factor| system.place(factor.as_symbol()?))?;
         let rate = term / system.state(source);
         match &all.iter().find(|population| population.members.contains(&source))?.bound {
-            Bound::Limit(limit) if !system.moves(&rate) && short.sign(&rate).is_not_negative() => supply.push(rate * limit),
+            Bound::Limit(limit) if !system.moves(&rate) && short.sign(&rate).is_not_negative() => {
+                supply.push(rate * limit)
+            }
             _ => return None,
         }
     }

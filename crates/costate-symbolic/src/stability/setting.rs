@@ -30,14 +30,24 @@ impl Setting {
         let flows = Flows::of(&system);
         let mut short = Shorthand::new(&system);
         let count = system.states.len();
-        let order: Vec<usize> = system.infected.iter().copied().chain((0..count).filter(|&i| !system.is_infected(i))).collect();
-        let losses: Vec<Expr> = (0..count).map(|place| total_loss(&system, &flows, place)).collect();
+        let order: Vec<usize> = system
+            .infected
+            .iter()
+            .copied()
+            .chain((0..count).filter(|&i| !system.is_infected(i)))
+            .collect();
+        let losses: Vec<Expr> =
+            (0..count).map(|place| total_loss(&system, &flows, place)).collect();
         let stem = short.taken.unused_stem(&["k", "c", "g", "m", "h", "w"]);
         let mut named = Vec::new();
         for &place in &order {
             let loss = &losses[place];
             let worth_a_name = loss.terms().len() > if system.is_infected(place) { 1 } else { 2 };
-            if worth_a_name && !loss.symbols().is_empty() && short.name_of(loss).is_none() && short.sign(loss).is_not_negative() {
+            if worth_a_name
+                && !loss.symbols().is_empty()
+                && short.name_of(loss).is_none()
+                && short.sign(loss).is_not_negative()
+            {
                 named.push(short.fresh(&format!("{stem}{}", named.len() + 1)));
                 short.name_sum(named[named.len() - 1].clone(), loss);
             }
@@ -48,15 +58,34 @@ impl Setting {
         }
         let mut rates = Vec::new();
         for (place, terms) in flows.terms.iter().enumerate() {
-            let others = terms.iter().map(|term| &term.written).filter(|term| loss_rate(&system, place, term).is_none());
+            let others = terms
+                .iter()
+                .map(|term| &term.written)
+                .filter(|term| loss_rate(&system, place, term).is_none());
             let others: Vec<Expr> = others.map(|term| short.hide(&system, term)).collect();
-            rates.push(Expr::sum(others) - short.hide(&system, &losses[place]) * system.state(place));
+            rates.push(
+                Expr::sum(others) - short.hide(&system, &losses[place]) * system.state(place),
+            );
         }
         let written = order.iter().flat_map(|&place| definitions.expand(&rates[place]).symbols());
-        let constants: Vec<Symbol> = written.filter(|s| system.place(s).is_none() && !named.contains(s)).collect();
-        constants.iter().chain(&system.constants).chain(&named).for_each(|symbol| short.rank(symbol));
+        let constants: Vec<Symbol> =
+            written.filter(|s| system.place(s).is_none() && !named.contains(s)).collect();
+        constants
+            .iter()
+            .chain(&system.constants)
+            .chain(&named)
+            .for_each(|symbol| short.rank(symbol));
         let populations = populations(&system, &flows, &mut short);
-        Self { inflows: inflows(&system, &flows), system, flows, short, rates, definitions, populations, sizes: FxHashMap::default() }
+        Self {
+            inflows: inflows(&system, &flows),
+            system,
+            flows,
+            short,
+            rates,
+            definitions,
+            populations,
+            sizes: FxHashMap::default(),
+        }
     }
 
     /// The rate at `place` in states and named constants alone.
@@ -68,18 +97,27 @@ impl Setting {
     pub fn per_capita(&self, place: usize) -> Option<Expr> {
         let state = self.system.state(place);
         let terms = super::flows::pieces(&self.system, &self.rate_in_states(place));
-        let each = terms.iter().map(|term| Some(term / &state).filter(|rest| !rest.fraction().denominator.contains(&state)));
+        let each = terms.iter().map(|term| {
+            Some(term / &state).filter(|rest| !rest.fraction().denominator.contains(&state))
+        });
         Some(Expr::sum(each.collect::<Option<Vec<_>>>()?))
     }
 
     /// The uninfected states that infection draws on.
     pub fn susceptible(&self) -> Vec<usize> {
-        let new = self.inflows.iter().filter(|inflow| matches!(inflow.origin, Origin::Contact(_) | Origin::Declared));
+        let new = self
+            .inflows
+            .iter()
+            .filter(|inflow| matches!(inflow.origin, Origin::Contact(_) | Origin::Declared));
         let above = |inflow: &Inflow| {
             let pieces = super::flows::pieces(&self.system, &self.system.in_states(&inflow.term));
-            pieces.iter().flat_map(|piece| Expr::product(piece.fraction().numerator).symbols()).collect::<Vec<_>>()
+            pieces
+                .iter()
+                .flat_map(|piece| Expr::product(piece.fraction().numerator).symbols())
+                .collect::<Vec<_>>()
         };
-        let mut places: Vec<usize> = new.flat_map(above).filter_map(|symbol| self.system.place(&symbol)).collect();
+        let mut places: Vec<usize> =
+            new.flat_map(above).filter_map(|symbol| self.system.place(&symbol)).collect();
         places.retain(|&place| !self.system.is_infected(place));
         places.sort_unstable();
         places.dedup();
@@ -89,6 +127,7 @@ impl Setting {
 
 /// The sum of the constant rates at which a state is left.
 fn total_loss(system: &System, flows: &Flows, place: usize) -> Expr {
-    let rates = flows.terms[place].iter().filter_map(|term| loss_rate(system, place, &term.written));
+    let rates =
+        flows.terms[place].iter().filter_map(|term| loss_rate(system, place, &term.written));
     Expr::sum(rates)
 }

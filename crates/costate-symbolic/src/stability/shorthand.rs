@@ -60,15 +60,20 @@ impl Shorthand {
 
     /// `wanted`, or a variant of it if that name is in use.
     pub fn fresh(&mut self, wanted: &str) -> Symbol {
-        let marked = ["_zero", "_star"].into_iter().find_map(|mark| Some((wanted.strip_suffix(mark)?, mark)));
+        let marked = ["_zero", "_star"]
+            .into_iter()
+            .find_map(|mark| Some((wanted.strip_suffix(mark)?, mark)));
         let (stem, mark) = marked.unwrap_or((wanted, ""));
         let variants = (2..).map(|count| format!("{stem}_{count}{mark}"));
-        let free = std::iter::once(wanted.to_owned()).chain(variants).find(|name| self.taken.is_free(name));
+        let free = std::iter::once(wanted.to_owned())
+            .chain(variants)
+            .find(|name| self.taken.is_free(name));
         self.taken.claim(&[&free.unwrap_or_default()])
     }
 
     pub fn set_number(&mut self, name: &Symbol, value: f64) {
-        let guide = if value.is_finite() && value != 0.0 { value } else { self.signs.sample(name, 0) };
+        let guide =
+            if value.is_finite() && value != 0.0 { value } else { self.signs.sample(name, 0) };
         self.numbers.insert(name.clone(), value);
         self.set_guide(name, guide);
     }
@@ -188,7 +193,10 @@ impl Shorthand {
         let shown = |name: &Symbol| {
             let body = self.names.get(name)?;
             let own = self.aliases.get(body).and_then(Expr::as_symbol) == Some(name);
-            Some((name.clone(), if own { body.map_children(|part| self.show(part)) } else { self.show(body) }))
+            Some((
+                name.clone(),
+                if own { body.map_children(|part| self.show(part)) } else { self.show(body) },
+            ))
         };
         self.visible[first..].iter().filter_map(shown).collect()
     }
@@ -204,14 +212,19 @@ impl Shorthand {
 
     /// `expr` with the names of sums written out.
     pub fn opened(&self, expr: &Expr) -> Expr {
-        expr.substitute(|symbol| self.sums.iter().find(|(name, _)| name == symbol).map(|(_, body)| body.clone()))
+        expr.substitute(|symbol| {
+            self.sums.iter().find(|(name, _)| name == symbol).map(|(_, body)| body.clone())
+        })
     }
 
     /// `expr` with every name written out, but for those of sums and brackets, and those that have
     /// a range of their own.
     pub fn in_sums(&self, expr: &Expr) -> Expr {
         expr.substitute(|symbol| {
-            let stays = || self.signs.range(symbol).is_some() || self.sums.iter().any(|(name, _)| name == symbol);
+            let stays = || {
+                self.signs.range(symbol).is_some()
+                    || self.sums.iter().any(|(name, _)| name == symbol)
+            };
             let body = self.names.get(symbol).filter(|_| !stays())?;
             Some(self.in_sums(body))
         })
@@ -259,7 +272,8 @@ impl Shorthand {
 
     /// The value at the model's values, with typical ones for those that are missing.
     pub fn likely(&self, expr: &Expr) -> f64 {
-        let known = |symbol: &Symbol| self.numbers.get(symbol).copied().filter(|value| !value.is_nan());
+        let known =
+            |symbol: &Symbol| self.numbers.get(symbol).copied().filter(|value| !value.is_nan());
         expr.evaluate(|symbol| known(symbol).unwrap_or_else(|| self.guide_of(symbol)))
     }
 

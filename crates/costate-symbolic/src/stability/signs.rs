@@ -4,7 +4,9 @@
 //! symbol has been written in one that is merely positive, such as p = x/(1 + x) for a share. If
 //! the coefficients then agree in sign, so does the sum.
 
-use costate_algebra::{Budget, Definitions, Expr, Function, Node, Polynomial, Rational, Ring, Symbol};
+use costate_algebra::{
+    Budget, Definitions, Expr, Function, Node, Polynomial, Rational, Ring, Symbol,
+};
 use rustc_hash::FxHashMap;
 
 /// The most terms that a proof may multiply out.
@@ -143,14 +145,17 @@ impl Signs {
 
     /// An admissible value of an undefined symbol, the same for each `draw`.
     pub fn sample(&self, symbol: &Symbol, draw: u64) -> f64 {
-        let seed = symbol.name().bytes().fold(draw, |seed, byte| seed.wrapping_mul(257) ^ u64::from(byte));
+        let seed =
+            symbol.name().bytes().fold(draw, |seed, byte| seed.wrapping_mul(257) ^ u64::from(byte));
         let uniform = f64::from(fastrand::Rng::with_seed(seed).u32(50..950)) / 1000.0;
         let spread = if draw == 0 { uniform } else { 10f64.powf(4.0 * uniform - 2.0) };
         if let Some(set) = self.shares.iter().find(|set| set.contains(symbol)) {
             return uniform / set.len() as f64;
         }
         match self.ranges.get(symbol) {
-            Some(Range::Between(low, high)) => low.to_f64() + uniform * (high.to_f64() - low.to_f64()),
+            Some(Range::Between(low, high)) => {
+                low.to_f64() + uniform * (high.to_f64() - low.to_f64())
+            }
             Some(Range::AboveOne) => 1.0 + spread,
             _ => spread,
         }
@@ -195,7 +200,9 @@ impl Signs {
             Node::Call(Function::Tanh | Function::Sign, inside) => of(&inside[0]),
             Node::Call(Function::Log, inside) => of(&(&inside[0] - Expr::one())),
             Node::Call(Function::Max, pair) => larger(of(&pair[0]), of(&pair[1])),
-            Node::Call(Function::Min, pair) => larger(of(&pair[0]).negated(), of(&pair[1]).negated()).negated(),
+            Node::Call(Function::Min, pair) => {
+                larger(of(&pair[0]).negated(), of(&pair[1]).negated()).negated()
+            }
             Node::Call(..) | Node::Undefined(_) => Known::Unknown,
         }
     }
@@ -217,7 +224,8 @@ impl Signs {
             return Some(self.prove(&-&inside[0], names));
         }
         let open = self.written_out(sum, names);
-        let values: Vec<f64> = (0..12).map(|draw| open.evaluate(|symbol| self.sample(symbol, draw))).collect();
+        let values: Vec<f64> =
+            (0..12).map(|draw| open.evaluate(|symbol| self.sample(symbol, draw))).collect();
         if values.iter().any(|value| *value > 1e-9) && values.iter().any(|value| *value < -1e-9) {
             return None;
         }
@@ -225,7 +233,9 @@ impl Signs {
         let (mut bounds, mut stretched) = (Vec::new(), FxHashMap::default());
         for set in self.shares.iter().filter(|set| set.iter().any(|part| symbols.contains(part))) {
             let total = Expr::sum(set.iter().map(Expr::from));
-            stretched.extend(set.iter().map(|part| (part.clone(), Expr::from(part) / (Expr::one() + &total))));
+            stretched.extend(
+                set.iter().map(|part| (part.clone(), Expr::from(part) / (Expr::one() + &total))),
+            );
             bounds.push((total, Expr::one()));
         }
         let mut shifted = FxHashMap::default();
@@ -281,14 +291,18 @@ impl Signs {
             Range::Between(low, high) => Some([low, high].map(|end| Expr::rational(end.clone()))),
             _ => None,
         };
-        let bounded: Vec<Symbol> = expr.symbols().into_iter().filter(|s| ends(s).is_some()).collect();
+        let bounded: Vec<Symbol> =
+            expr.symbols().into_iter().filter(|s| ends(s).is_some()).collect();
         bounded.len() <= CORNERS
             && (0..1usize << bounded.len()).all(|corner| {
-                let value = expr.substitute(|symbol| match bounded.iter().position(|s| s == symbol) {
-                    Some(place) => ends(symbol).map(|ends| ends[corner >> place & 1].clone()),
-                    None if self.ranges.get(symbol) == Some(&Range::NotNegative) => Some(Expr::zero()),
-                    None => Expr::from_f64(self.sample(symbol, 0)),
-                });
+                let value =
+                    expr.substitute(|symbol| match bounded.iter().position(|s| s == symbol) {
+                        Some(place) => ends(symbol).map(|ends| ends[corner >> place & 1].clone()),
+                        None if self.ranges.get(symbol) == Some(&Range::NotNegative) => {
+                            Some(Expr::zero())
+                        }
+                        None => Expr::from_f64(self.sample(symbol, 0)),
+                    });
                 value.to_f64().is_some_and(|value| value != 0.0)
             })
     }

@@ -31,7 +31,9 @@ fn of_block(mut block: DMatrix<f64>) -> Option<Vec<(f64, f64)>> {
     }
     let mut random = fastrand::Rng::with_seed(1);
     for tolerance in [1.0, 4.0, 64.0, 4096.0] {
-        if let Some(schur) = Schur::try_new(block.clone(), tolerance * f64::EPSILON, 100 + 20 * size) {
+        if let Some(schur) =
+            Schur::try_new(block.clone(), tolerance * f64::EPSILON, 100 + 20 * size)
+        {
             return Some(of_quasi_triangular(&schur.unpack().1));
         }
         // The iteration stalls on some cyclic matrices; a reflection breaks their symmetry.
@@ -50,10 +52,17 @@ fn of_quasi_triangular(form: &DMatrix<f64>) -> Vec<(f64, f64)> {
             found.push((form[(i, i)], 0.0));
             continue;
         }
-        let (mean, gap) = ((form[(i, i)] + form[(i + 1, i + 1)]) / 2.0, (form[(i, i)] - form[(i + 1, i + 1)]) / 2.0);
+        let (mean, gap) = (
+            (form[(i, i)] + form[(i + 1, i + 1)]) / 2.0,
+            (form[(i, i)] - form[(i + 1, i + 1)]) / 2.0,
+        );
         let square = gap * gap + form[(i, i + 1)] * form[(i + 1, i)];
         let root = square.abs().sqrt();
-        found.extend(if square < 0.0 { [(mean, root), (mean, -root)] } else { [(mean + root, 0.0), (mean - root, 0.0)] });
+        found.extend(if square < 0.0 {
+            [(mean, root), (mean, -root)]
+        } else {
+            [(mean + root, 0.0), (mean - root, 0.0)]
+        });
     }
     found
 }
@@ -66,7 +75,9 @@ pub(super) fn balance(matrix: &mut DMatrix<f64>) -> Vec<f64> {
     for _ in 0..20 {
         let mut changed = false;
         for (i, scale) in scales.iter_mut().enumerate() {
-            let off = |entry: &dyn Fn(usize) -> f64| (0..size).filter(|&j| j != i).map(|j| entry(j).abs()).sum::<f64>();
+            let off = |entry: &dyn Fn(usize) -> f64| {
+                (0..size).filter(|&j| j != i).map(|j| entry(j).abs()).sum::<f64>()
+            };
             let (column, row) = (off(&|j| matrix[(j, i)]), off(&|j| matrix[(i, j)]));
             let factor = ((row / column).log2() / 2.0).trunc().exp2();
             if factor.is_normal() && factor != 1.0 {
@@ -88,11 +99,15 @@ pub(super) fn balance(matrix: &mut DMatrix<f64>) -> Vec<f64> {
 /// `None` if V is singular or an entry is not finite.
 pub fn reproduction_number(f: &[f64], v: &[f64]) -> Option<f64> {
     let size = f.len().isqrt();
-    if v.len() != f.len() || size * size != f.len() || f.iter().chain(v).any(|entry| !entry.is_finite()) {
+    if v.len() != f.len()
+        || size * size != f.len()
+        || f.iter().chain(v).any(|entry| !entry.is_finite())
+    {
         return None;
     }
     // Only the states that infections enter matter: the other rows of F V⁻¹ are zero.
-    let entered: Vec<usize> = (0..size).filter(|&i| f[i * size..][..size].iter().any(|&entry| entry != 0.0)).collect();
+    let entered: Vec<usize> =
+        (0..size).filter(|&i| f[i * size..][..size].iter().any(|&entry| entry != 0.0)).collect();
     let arrivals = DMatrix::from_fn(size, entered.len(), |i, j| f64::from(i == entered[j]));
     let stays = DMatrix::from_row_slice(size, size, v).lu().solve(&arrivals)?;
     let next = DMatrix::from_fn(entered.len(), size, |i, j| f[entered[i] * size + j]) * stays;

@@ -75,7 +75,12 @@ pub(super) struct Gauge {
     pub excess: Expr,
 }
 
-pub(super) fn strain(short: &mut Shorthand, matrices: &Matrices, part: &[usize], symbol: Symbol) -> Strain {
+pub(super) fn strain(
+    short: &mut Shorthand,
+    matrices: &Matrices,
+    part: &[usize],
+    symbol: Symbol,
+) -> Strain {
     let mut strain = Strain {
         states: part.iter().map(|&i| matrices.states[i].clone()).collect(),
         value: matrices.value(short, part),
@@ -113,7 +118,11 @@ fn types(short: &mut Shorthand, f: &[Vec<Expr>], part: &[usize]) -> Vec<Vec<usiz
         let Some(&lead) = part.iter().find(|&&j| !f[row][j].is_zero()) else { continue };
         let mut is_multiple = |other: usize| {
             part.iter().all(|&j| f[row][j].is_zero() == f[other][j].is_zero())
-                && part.iter().all(|&j| short.tidy(&(&f[row][j] * &f[other][lead] - &f[row][lead] * &f[other][j])).is_zero())
+                && part.iter().all(|&j| {
+                    short
+                        .tidy(&(&f[row][j] * &f[other][lead] - &f[row][lead] * &f[other][j]))
+                        .is_zero()
+                })
         };
         match found.iter_mut().find(|rows| is_multiple(rows[0])) {
             Some(rows) => rows.push(row),
@@ -134,13 +143,21 @@ impl Reduced<'_> {
     /// The cases of type `to` that one of type `from` causes, by the state that it is in.
     fn routes(&self, short: &mut Shorthand, to: usize, from: usize) -> Vec<(usize, Expr)> {
         let f = &self.matrices.f;
-        let total = |kind: usize, j: usize| Expr::sum(self.types[kind].iter().map(|&i| f[i][j].clone()));
-        let lead = self.part.iter().copied().find(|&j| !f[self.types[from][0]][j].is_zero()).unwrap_or_default();
+        let total =
+            |kind: usize, j: usize| Expr::sum(self.types[kind].iter().map(|&i| f[i][j].clone()));
+        let lead = self
+            .part
+            .iter()
+            .copied()
+            .find(|&j| !f[self.types[from][0]][j].is_zero())
+            .unwrap_or_default();
         let mut found = Vec::new();
         for &j in self.part {
             // A case of this type starts in each of its states in proportion to F.
-            let stays = Expr::sum(self.types[from].iter().map(|&i| &f[i][lead] * &self.inverse[j][i]));
-            let route = short.tidy(&stays) * short.tidy(&total(to, j)) / short.tidy(&total(from, lead));
+            let stays =
+                Expr::sum(self.types[from].iter().map(|&i| &f[i][lead] * &self.inverse[j][i]));
+            let route =
+                short.tidy(&stays) * short.tidy(&total(to, j)) / short.tidy(&total(from, lead));
             if !route.is_zero() {
                 found.push((j, short.in_order(&route)));
             }
@@ -173,16 +190,27 @@ impl Reduced<'_> {
             for (j, entry) in row.iter_mut().enumerate() {
                 let routes = self.routes(short, i, j);
                 if !routes.is_empty() {
-                    let (name, formula) = (short.fresh(&format!("{stem}{}{}", i + 1, j + 1)), gathered(short, &routes));
+                    let (name, formula) = (
+                        short.fresh(&format!("{stem}{}{}", i + 1, j + 1)),
+                        gathered(short, &routes),
+                    );
                     *entry = short.name(name, formula);
                 }
             }
         }
         let exact = characteristic(short, &matrix);
-        let values: Vec<Vec<Option<f64>>> = matrix.iter().map(|row| row.iter().map(|entry| short.value(entry)).collect()).collect();
+        let values: Vec<Vec<Option<f64>>> =
+            matrix.iter().map(|row| row.iter().map(|entry| short.value(entry)).collect()).collect();
         strain.types = Some(Types {
-            states: self.types.iter().map(|rows| rows.iter().map(|&i| self.matrices.states[i].clone()).collect()).collect(),
-            polynomial: exact.clone().or_else(|| rounded_characteristic(&values)).unwrap_or_default(),
+            states: self
+                .types
+                .iter()
+                .map(|rows| rows.iter().map(|&i| self.matrices.states[i].clone()).collect())
+                .collect(),
+            polynomial: exact
+                .clone()
+                .or_else(|| rounded_characteristic(&values))
+                .unwrap_or_default(),
             matrix: matrix.clone(),
             values,
         });
@@ -218,7 +246,8 @@ fn gathered(short: &mut Shorthand, routes: &[(usize, Expr)]) -> Expr {
     let Some((_, first)) = routes.first() else { return Expr::zero() };
     let shared = |factor: &&Expr| routes.iter().all(|(_, route)| route.factors().contains(factor));
     let common = Expr::product(first.factors().iter().filter(shared).cloned());
-    let terms: Vec<Expr> = routes.iter().map(|(_, route)| short.in_order(&(route / &common))).collect();
+    let terms: Vec<Expr> =
+        routes.iter().map(|(_, route)| short.in_order(&(route / &common))).collect();
     common * Expr::sum(terms)
 }
 
@@ -226,7 +255,8 @@ fn gathered(short: &mut Shorthand, routes: &[(usize, Expr)]) -> Expr {
 fn characteristic(short: &mut Shorthand, matrix: &[Vec<Expr>]) -> Option<Vec<Expr>> {
     let entries = || matrix.iter().flatten();
     let ring = Ring::new(&short.order(entries()), entries(), Budget::terms(4 * TERMS));
-    let mut coefficients: Vec<Expr> = ring.matrix(matrix).ok()?.characteristic().ok()?.iter().map(|c| c.to_expr()).collect();
+    let mut coefficients: Vec<Expr> =
+        ring.matrix(matrix).ok()?.characteristic().ok()?.iter().map(|c| c.to_expr()).collect();
     if coefficients.iter().map(|coefficient| coefficient.terms().len()).sum::<usize>() > TERMS {
         return None;
     }
@@ -237,7 +267,12 @@ fn characteristic(short: &mut Shorthand, matrix: &[Vec<Expr>]) -> Option<Vec<Exp
 }
 
 fn rounded_characteristic(values: &[Vec<Option<f64>>]) -> Option<Vec<Expr>> {
-    let matrix = nalgebra::DMatrix::from_fn(values.len(), values.len(), |i, j| values[i][j].unwrap_or(f64::NAN));
+    let matrix = nalgebra::DMatrix::from_fn(values.len(), values.len(), |i, j| {
+        values[i][j].unwrap_or(f64::NAN)
+    });
     let rounded = |value: f64| Expr::from_f64(format!("{value:.5e}").parse().ok()?);
-    super::spectrum::polynomial_with_roots(&eigenvalues(&matrix)?).into_iter().map(rounded).collect()
+    super::spectrum::polynomial_with_roots(&eigenvalues(&matrix)?)
+        .into_iter()
+        .map(rounded)
+        .collect()
 }

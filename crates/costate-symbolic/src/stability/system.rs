@@ -64,7 +64,11 @@ impl System {
     ///
     /// # Errors
     /// If an equation depends on time.
-    pub fn derived_from(model: &Model, states: Vec<Symbol>, rates: Vec<Expr>) -> Result<Self, Diagnostic> {
+    pub fn derived_from(
+        model: &Model,
+        states: Vec<Symbol>,
+        rates: Vec<Expr>,
+    ) -> Result<Self, Diagnostic> {
         Ok(Self { is_derived: true, ..Self::derived(model, states, rates)? })
     }
 
@@ -74,7 +78,8 @@ impl System {
         let parameters = model.parameters.iter().map(|parameter| parameter.symbol.clone());
         let constants: Vec<Symbol> = parameters.chain(controls.clone()).collect();
         let values = constants.iter().map(|name| (name.clone(), given.apply(&name.into())));
-        let declared: FxHashMap<_, _> = model.states.iter().map(|state| (&state.symbol, state)).collect();
+        let declared: FxHashMap<_, _> =
+            model.states.iter().map(|state| (&state.symbol, state)).collect();
         let mut moving: FxHashSet<Symbol> = states.iter().cloned().collect();
         for (name, body) in model.definitions.iter() {
             if body.symbols().iter().any(|symbol| moving.contains(symbol)) {
@@ -84,7 +89,8 @@ impl System {
         let mut names = Names::of(model);
         states.iter().for_each(|state| names.reserve(state));
         let infected = model.epidemic.iter().flat_map(|epidemic| &epidemic.infected);
-        let infected = infected.filter_map(|&place| states.iter().position(|s| *s == model.states[place].symbol));
+        let infected = infected
+            .filter_map(|&place| states.iter().position(|s| *s == model.states[place].symbol));
         let mut system = Self {
             names,
             is_derived: false,
@@ -135,8 +141,10 @@ impl System {
 
     /// The parameters that the equations need and that have no value.
     pub fn without_value(&self) -> Vec<Symbol> {
-        let used: FxHashSet<Symbol> = self.rates.iter().flat_map(|rate| self.definitions.leaves(rate)).collect();
-        let open: FxHashSet<Symbol> = used.iter().flat_map(|name| self.at_values(&name.into()).symbols()).collect();
+        let used: FxHashSet<Symbol> =
+            self.rates.iter().flat_map(|rate| self.definitions.leaves(rate)).collect();
+        let open: FxHashSet<Symbol> =
+            used.iter().flat_map(|name| self.at_values(&name.into()).symbols()).collect();
         self.constants.iter().filter(|name| open.contains(name)).cloned().collect()
     }
 
@@ -172,7 +180,9 @@ impl System {
 
     /// `expr`, in states, where no one is infected.
     pub(super) fn without_infection(&self, expr: &Expr) -> Expr {
-        expr.substitute(|symbol| self.place(symbol).filter(|&i| self.is_infected(i)).map(|_| Expr::zero()))
+        expr.substitute(|symbol| {
+            self.place(symbol).filter(|&i| self.is_infected(i)).map(|_| Expr::zero())
+        })
     }
 
     /// The constants of `expr` whose value is 0.
@@ -195,16 +205,25 @@ impl System {
     }
 
     /// Holds the fewest of `candidates` that make `holds` true of `expr`, and returns them.
-    fn hold_enough(&mut self, expr: &Expr, mut candidates: Vec<Symbol>, holds: impl Fn(&Expr) -> bool) -> Option<Vec<Symbol>> {
+    fn hold_enough(
+        &mut self,
+        expr: &Expr,
+        mut candidates: Vec<Symbol>,
+        holds: impl Fn(&Expr) -> bool,
+    ) -> Option<Vec<Symbol>> {
         let expr = self.definitions.expand(expr);
-        let enough = |held: &[Symbol]| {
-            holds(&expr.substitute(|name| self.values.get(name).filter(|_| held.contains(name)).cloned()))
-        };
+        let enough =
+            |held: &[Symbol]| {
+                holds(&expr.substitute(|name| {
+                    self.values.get(name).filter(|_| held.contains(name)).cloned()
+                }))
+            };
         if !enough(&candidates) {
             return None;
         }
         for name in candidates.clone() {
-            let fewer: Vec<Symbol> = candidates.iter().filter(|other| **other != name).cloned().collect();
+            let fewer: Vec<Symbol> =
+                candidates.iter().filter(|other| **other != name).cloned().collect();
             if enough(&fewer) {
                 candidates = fewer;
             }
@@ -220,10 +239,19 @@ impl System {
             if !self.definitions.depends_on(&rate, time) {
                 continue;
             }
-            let Some(held) = self.hold_enough(&rate, self.zeros_in(&rate), |rate| !rate.contains(time)) else {
+            let Some(held) =
+                self.hold_enough(&rate, self.zeros_in(&rate), |rate| !rate.contains(time))
+            else {
                 let state = &self.states[place];
-                let message = format!("the equation of `{state}` depends on time `{time}`, so the model has no equilibria to analyse");
-                let span = model.states.iter().find(|s| s.symbol == *state).unwrap_or(&model.states[0]).rate_span;
+                let message = format!(
+                    "the equation of `{state}` depends on time `{time}`, so the model has no equilibria to analyse"
+                );
+                let span = model
+                    .states
+                    .iter()
+                    .find(|s| s.symbol == *state)
+                    .unwrap_or(&model.states[0])
+                    .rate_span;
                 return Err(model.error_at(span, message).hint(
                     "replace what varies by its mean, or switch it off with `--set AMPLITUDE=0`; `simulate` and `solve` take the model as it is",
                 ));
@@ -243,20 +271,32 @@ impl System {
             if inflow.is_undefined() || vanishes(&inflow) {
                 continue;
             }
-            for feeder in inflow.symbols().iter().filter_map(|symbol| self.place(symbol)).collect::<Vec<_>>() {
-                let emptied = |rate: &Expr| vanishes(&rate.with(&self.states[feeder], &Expr::zero()));
+            for feeder in
+                inflow.symbols().iter().filter_map(|symbol| self.place(symbol)).collect::<Vec<_>>()
+            {
+                let emptied =
+                    |rate: &Expr| vanishes(&rate.with(&self.states[feeder], &Expr::zero()));
                 let own = self.in_states(&self.rates[feeder]);
-                let fed = own.symbols().iter().any(|s| self.place(s).is_some_and(|i| self.is_infected(i)));
-                let leaves_it = inflow.terms().iter().any(|term| term.factors().contains(&self.state(feeder)));
+                let fed = own
+                    .symbols()
+                    .iter()
+                    .any(|s| self.place(s).is_some_and(|i| self.is_infected(i)));
+                let leaves_it =
+                    inflow.terms().iter().any(|term| term.factors().contains(&self.state(feeder)));
                 if fed && leaves_it && emptied(&self.without_infection(&own)) && emptied(&inflow) {
                     self.infected.push(feeder);
-                    self.adjustments.push(Adjustment::CountedAsInfected(self.states[feeder].clone()));
+                    self.adjustments
+                        .push(Adjustment::CountedAsInfected(self.states[feeder].clone()));
                 }
             }
             let inflow = self.without_infection(&inflow);
             let mut candidates = self.zeros_in(&inflow);
-            let controls = self.controls.iter().filter(|control| self.definitions.depends_on(&inflow, control));
-            candidates.extend(controls.filter(|c| !candidates.contains(c)).cloned().collect::<Vec<_>>());
+            let controls = self
+                .controls
+                .iter()
+                .filter(|control| self.definitions.depends_on(&inflow, control));
+            candidates
+                .extend(controls.filter(|c| !candidates.contains(c)).cloned().collect::<Vec<_>>());
             for name in self.hold_enough(&inflow, candidates, vanishes).unwrap_or_default() {
                 let value = self.at_values(&Expr::from(&name));
                 self.adjustments.push(Adjustment::HeldForDiseaseFree(name, value));
@@ -269,8 +309,12 @@ impl System {
             self.signs.assume(state.clone(), Range::NotNegative);
         }
         for parameter in &model.parameters {
-            let negative = self.at_values(&Expr::from(&parameter.symbol)).to_f64().is_some_and(|v| v < 0.0);
-            self.signs.assume(parameter.symbol.clone(), if negative { Range::Any } else { Range::Positive });
+            let negative =
+                self.at_values(&Expr::from(&parameter.symbol)).to_f64().is_some_and(|v| v < 0.0);
+            self.signs.assume(
+                parameter.symbol.clone(),
+                if negative { Range::Any } else { Range::Positive },
+            );
         }
         for control in &model.controls {
             let bound = |end: &Option<Expr>| self.at_values(end.as_ref()?).as_rational().cloned();
@@ -299,13 +343,18 @@ impl System {
         if taken.terms().iter().any(Expr::has_minus_sign) {
             return;
         }
-        let parts: Option<Vec<Symbol>> = taken.terms().iter().map(|term| term.as_symbol().cloned()).collect();
+        let parts: Option<Vec<Symbol>> =
+            taken.terms().iter().map(|term| term.as_symbol().cloned()).collect();
         match parts {
             _ if self.at_values(taken).to_f64().is_some_and(|value| value > 1.0) => {}
-            Some(parts) if parts.iter().all(|part| self.signs.range(part) == Some(&Range::Positive)) => {
+            Some(parts)
+                if parts.iter().all(|part| self.signs.range(part) == Some(&Range::Positive)) =>
+            {
                 self.signs.assume_shares(parts);
             }
-            Some(parts) if parts.len() == 1 && self.signs.range(&parts[0]) == Some(&Range::NotNegative) => {
+            Some(parts)
+                if parts.len() == 1 && self.signs.range(&parts[0]) == Some(&Range::NotNegative) =>
+            {
                 self.signs.assume(parts[0].clone(), Range::Between(0.into(), 1.into()));
             }
             None if !taken.is_sum() && taken.factors().len() > 1 => {

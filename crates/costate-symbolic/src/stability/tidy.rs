@@ -29,7 +29,9 @@ impl Shorthand {
         let mut minuses = 0;
         expr.visit(&mut |part| {
             let counts = !self.is_aliased(part);
-            minuses += usize::from(counts && part.is_sum() && part.terms().iter().any(Expr::has_minus_sign));
+            minuses += usize::from(
+                counts && part.is_sum() && part.terms().iter().any(Expr::has_minus_sign),
+            );
             counts
         });
         self.show(expr).size() + MINUS * minuses
@@ -39,8 +41,12 @@ impl Shorthand {
     pub fn shortest(&self, first: Expr, others: impl IntoIterator<Item = Expr>) -> Expr {
         let regular = |expr: &Expr| self.likely(expr).is_finite();
         let needed = regular(&first);
-        let usable = others.into_iter().filter(|other| !other.is_undefined() && (!needed || regular(other)));
-        std::iter::once(first).chain(usable).min_by_key(|expr| self.cost(expr)).unwrap_or_else(Expr::zero)
+        let usable =
+            others.into_iter().filter(|other| !other.is_undefined() && (!needed || regular(other)));
+        std::iter::once(first)
+            .chain(usable)
+            .min_by_key(|expr| self.cost(expr))
+            .unwrap_or_else(Expr::zero)
     }
 
     /// A product with its single symbols in the model's order, and then its brackets.
@@ -106,7 +112,8 @@ impl Shorthand {
             return polynomial.clone();
         }
         let folded = self.fold(polynomial);
-        let (taken, added): (Vec<Expr>, Vec<Expr>) = folded.terms().iter().cloned().partition(Expr::has_minus_sign);
+        let (taken, added): (Vec<Expr>, Vec<Expr>) =
+            folded.terms().iter().cloned().partition(Expr::has_minus_sign);
         let taken = self.nest(&Expr::sum(taken).negate_terms());
         let apart = self.nest(&Expr::sum(added)) + taken.negate_terms();
         if taken.is_zero() {
@@ -119,7 +126,11 @@ impl Shorthand {
     /// Puts names back for the sums that a polynomial holds multiples of, the longest first.
     fn fold(&self, polynomial: &Expr) -> Expr {
         let present = polynomial.symbols();
-        let mut sums: Vec<_> = self.sums.iter().filter(|(_, body)| body.is_sum() && body.symbols().iter().all(|s| present.contains(s))).collect();
+        let mut sums: Vec<_> = self
+            .sums
+            .iter()
+            .filter(|(_, body)| body.is_sum() && body.symbols().iter().all(|s| present.contains(s)))
+            .collect();
         sums.sort_by_key(|(_, body)| std::cmp::Reverse(body.terms().len()));
         let mut rest = polynomial.clone();
         for (name, body) in sums {
@@ -144,10 +155,12 @@ impl Shorthand {
         }
         let best = counts.into_iter().rev().max_by_key(|(base, count)| (*count, base.size()));
         let Some((base, _)) = best.filter(|(_, count)| *count > 1) else {
-            let (taken, added): (Vec<Expr>, Vec<Expr>) = terms.iter().map(|term| self.in_order(term)).partition(Expr::has_minus_sign);
+            let (taken, added): (Vec<Expr>, Vec<Expr>) =
+                terms.iter().map(|term| self.in_order(term)).partition(Expr::has_minus_sign);
             return Expr::sum(added.into_iter().chain(taken));
         };
-        let (with, without): (Vec<&Expr>, Vec<&Expr>) = terms.iter().partition(|term| bases_above(term).contains(&base));
+        let (with, without): (Vec<&Expr>, Vec<&Expr>) =
+            terms.iter().partition(|term| bases_above(term).contains(&base));
         let first = with[0] == &terms[0];
         let inside = Expr::sum(with.into_iter().map(|term| term / &base));
         let negative = inside.terms().iter().all(Expr::has_minus_sign);
@@ -155,22 +168,35 @@ impl Shorthand {
         let group = self.in_order(&(if negative { -base } else { base } * inside));
         let rest = self.nest(&Expr::sum(without.into_iter().cloned()));
         // Brackets that have just appeared may be shared too.
-        let shares = rest.terms().iter().flat_map(bases_above).any(|b| b.is_sum() && group.factors().contains(&b));
+        let shares = rest
+            .terms()
+            .iter()
+            .flat_map(bases_above)
+            .any(|b| b.is_sum() && group.factors().contains(&b));
         let joined = if first && !negative { group + rest } else { rest + group };
         if shares { self.nest(&joined) } else { joined }
     }
 
     fn nest_or_factor(&mut self, sum: &Expr) -> Expr {
-        let plain = sum.terms().iter().flat_map(Expr::factors).all(|factor| !factor.base_and_exponent().0.is_sum());
-        let factored = (plain && sum.terms().len() >= 4).then(|| self.each_factor(sum, Self::nest)).flatten();
+        let plain = sum
+            .terms()
+            .iter()
+            .flat_map(Expr::factors)
+            .all(|factor| !factor.base_and_exponent().0.is_sum());
+        let factored =
+            (plain && sum.terms().len() >= 4).then(|| self.each_factor(sum, Self::nest)).flatten();
         factored.unwrap_or_else(|| self.nest(sum))
     }
 }
 
 /// The bases of the factors that have a positive whole exponent.
 fn bases_above(term: &Expr) -> Vec<Expr> {
-    let powers = term.factors().iter().filter(|factor| !factor.is_constant()).map(Expr::base_and_exponent);
-    powers.filter(|(_, exponent)| exponent.as_integer().is_some_and(|power| power > 0)).map(|(base, _)| base).collect()
+    let powers =
+        term.factors().iter().filter(|factor| !factor.is_constant()).map(Expr::base_and_exponent);
+    powers
+        .filter(|(_, exponent)| exponent.as_integer().is_some_and(|power| power > 0))
+        .map(|(base, _)| base)
+        .collect()
 }
 
 /// A monomial m such that `polynomial` holds each term of m · `sum`, with nothing of the other
@@ -187,7 +213,9 @@ fn multiple_within(polynomial: &Expr, sum: &Expr) -> Option<Expr> {
         if !monomial.fraction().denominator.is_empty() {
             return None;
         }
-        let ratio = |(part, number): &(Expr, Rational)| Some(held.get(&(part * &monomial))?.clone() / number);
+        let ratio = |(part, number): &(Expr, Rational)| {
+            Some(held.get(&(part * &monomial))?.clone() / number)
+        };
         let ratios: Vec<Rational> = parts.iter().map(ratio).collect::<Option<_>>()?;
         let least = ratios.iter().min_by(|a, b| a.cmp_abs(b))?;
         let agree = ratios.iter().all(|ratio| ratio.cmp0() == least.cmp0());

@@ -82,10 +82,14 @@ impl Verdict {
 impl Spectrum {
     /// The pattern of the flow.
     pub fn shape(&self) -> Shape {
-        let any = |test: fn(f64, f64) -> bool| self.eigenvalues.iter().any(|&(re, im)| test(re, im));
-        let (left, right, turns) = (any(|re, _| re < 0.0), any(|re, _| re > 0.0), any(|_, im| im != 0.0));
+        let any =
+            |test: fn(f64, f64) -> bool| self.eigenvalues.iter().any(|&(re, im)| test(re, im));
+        let (left, right, turns) =
+            (any(|re, _| re < 0.0), any(|re, _| re > 0.0), any(|_, im| im != 0.0));
         match (left && right, turns) {
-            _ if any(|re, im| re == 0.0 && im == 0.0) || (right && any(|re, _| re == 0.0)) => Shape::Degenerate,
+            _ if any(|re, im| re == 0.0 && im == 0.0) || (right && any(|re, _| re == 0.0)) => {
+                Shape::Degenerate
+            }
             _ if any(|re, _| re == 0.0) => Shape::Centre,
             (true, true) => Shape::SaddleFocus,
             (true, false) => Shape::Saddle,
@@ -141,7 +145,9 @@ impl Spectrum {
         }
         let characteristic = polynomial_with_roots(&found);
         Some(Self {
-            verdict: proved.map_or(Verdict::of(found.iter()), |stable| if stable { Verdict::Stable } else { Verdict::Unstable }),
+            verdict: proved.map_or(Verdict::of(found.iter()), |stable| {
+                if stable { Verdict::Stable } else { Verdict::Unstable }
+            }),
             evidence: if proved.is_some() { Evidence::Certified } else { Evidence::Numerical },
             hurwitz: Row::numerical(&characteristic).map(|row| row.determinants),
             eigenvalues: found,
@@ -175,7 +181,8 @@ impl Row {
     }
 
     pub(super) fn numerical(coefficients: &[f64]) -> Option<Self> {
-        let exact = coefficients.iter().map(|&value| Rational::from_f64(value).map(Algebraic::from));
+        let exact =
+            coefficients.iter().map(|&value| Rational::from_f64(value).map(Algebraic::from));
         Self::exact(&exact.collect::<Option<Vec<_>>>().filter(|all| all.len() <= HURWITZ + 1)?)
     }
 }

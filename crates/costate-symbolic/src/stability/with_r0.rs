@@ -45,7 +45,10 @@ impl Level {
 
     fn can_show(&self, expr: &Expr) -> bool {
         let excess = self.excess();
-        self.is_power || !expr.replace(&mut |part| (*part == excess).then(|| Expr::integer(2))).contains(&self.gauge)
+        self.is_power
+            || !expr
+                .replace(&mut |part| (*part == excess).then(|| Expr::integer(2)))
+                .contains(&self.gauge)
     }
 }
 
@@ -79,8 +82,11 @@ impl Levels {
             }
             found.levels.push(level);
         }
-        let zeros: Vec<(Expr, Expr)> =
-            short.bodies().filter(|(name, _)| name.name().ends_with("_zero")).map(|(name, _)| (name.into(), short.in_sums(&name.into()))).collect();
+        let zeros: Vec<(Expr, Expr)> = short
+            .bodies()
+            .filter(|(name, _)| name.name().ends_with("_zero"))
+            .map(|(name, _)| (name.into(), short.in_sums(&name.into())))
+            .collect();
         found.quantities.extend(zeros.into_iter().filter(|(name, body)| name != body).take(8));
         found
     }
@@ -95,12 +101,14 @@ impl Levels {
         for level in &self.levels {
             let plain = best.clone();
             let pivots = level.pivots.iter().filter(|(pivot, _)| plain.contains(pivot));
-            let mut forms: Vec<Expr> = pivots.map(|(pivot, value)| short.tidy(&plain.with(pivot, value))).collect();
+            let mut forms: Vec<Expr> =
+                pivots.map(|(pivot, value)| short.tidy(&plain.with(pivot, value))).collect();
             forms.retain(|form| level.can_show(form));
             if !forms.iter().any(|form| form.factors().contains(&level.excess())) {
                 forms.extend(divided(short, level, &plain));
             }
-            let forms: Vec<Expr> = forms.into_iter().map(|form| self.with_quantities(short, form)).collect();
+            let forms: Vec<Expr> =
+                forms.into_iter().map(|form| self.with_quantities(short, form)).collect();
             best = short.shortest(self.with_quantities(short, plain), forms);
             if !std::ptr::eq(level, &self.levels[self.levels.len() - 1]) {
                 best = short.tidy(&short.in_sums(&best));
@@ -122,7 +130,8 @@ impl Levels {
 
 /// `expr` as a multiple of G − 1, if it is one.
 fn divided(short: &mut Shorthand, level: &Level, expr: &Expr) -> Option<Expr> {
-    let doubtful: Vec<Expr> = expr.factors().iter().filter(|factor| factor.is_sum()).cloned().collect();
+    let doubtful: Vec<Expr> =
+        expr.factors().iter().filter(|factor| factor.is_sum()).cloned().collect();
     let factor = doubtful.into_iter().find(|factor| !short.sign(factor).is_not_negative())?;
     // The factor must vanish where G is 1; a typical point tells.
     if let Some((pivot, value)) = level.pivots.first() {
@@ -132,28 +141,39 @@ fn divided(short: &mut Shorthand, level: &Level, expr: &Expr) -> Option<Expr> {
         }
     }
     let excess = &level.formula - Expr::one();
-    let quotient = [&factor / &excess, short.opened(&(&factor / &excess))].into_iter().find_map(|quotient| {
-        let cancelled = quotient.factor(&short.order([&quotient]), Budget::terms(READABLE)).ok()?;
-        let below = Expr::product(cancelled.fraction().denominator);
-        let sign = short.sign(&below);
-        (sign.is_not_negative() || sign.is_not_positive()).then_some(cancelled)
-    })?;
+    let quotient = [&factor / &excess, short.opened(&(&factor / &excess))].into_iter().find_map(
+        |quotient| {
+            let cancelled =
+                quotient.factor(&short.order([&quotient]), Budget::terms(READABLE)).ok()?;
+            let below = Expr::product(cancelled.fraction().denominator);
+            let sign = short.sign(&below);
+            (sign.is_not_negative() || sign.is_not_positive()).then_some(cancelled)
+        },
+    )?;
     let rest = short.tidy(&(expr / factor * quotient));
     Some(rest * level.excess())
 }
 
 /// The constants for which G = `formula` is best solved: those that it is proportional to, if any.
 fn pivots(short: &mut Shorthand, gauge: &Symbol, formula: &Expr) -> Vec<(Symbol, Expr)> {
-    let in_a_sum = |symbol: &Symbol| short.sums.iter().any(|(name, body)| name == symbol || body.contains(symbol));
-    let free: Vec<Symbol> = short.order([formula]).into_iter().filter(|symbol| !in_a_sum(symbol)).collect();
+    let in_a_sum = |symbol: &Symbol| {
+        short.sums.iter().any(|(name, body)| name == symbol || body.contains(symbol))
+    };
+    let free: Vec<Symbol> =
+        short.order([formula]).into_iter().filter(|symbol| !in_a_sum(symbol)).collect();
     let scales = |symbol: &&Symbol| !(formula / Expr::from(*symbol)).contains(symbol);
-    let mut found: Vec<(Symbol, Expr)> =
-        free.iter().filter(scales).take(2).map(|symbol| (symbol.clone(), Expr::from(gauge) * Expr::from(symbol) / formula)).collect();
+    let mut found: Vec<(Symbol, Expr)> = free
+        .iter()
+        .filter(scales)
+        .take(2)
+        .map(|symbol| (symbol.clone(), Expr::from(gauge) * Expr::from(symbol) / formula))
+        .collect();
     if found.is_empty() {
         let linear = |symbol: &Symbol| {
             let slope = formula.derivative(symbol);
             let offset = formula.with(symbol, &Expr::zero());
-            (!slope.contains(symbol) && !offset.is_undefined()).then(|| (symbol.clone(), (Expr::from(gauge) - offset) / slope))
+            (!slope.contains(symbol) && !offset.is_undefined())
+                .then(|| (symbol.clone(), (Expr::from(gauge) - offset) / slope))
         };
         found.extend(free.iter().find_map(linear));
     }
@@ -162,12 +182,23 @@ fn pivots(short: &mut Shorthand, gauge: &Symbol, formula: &Expr) -> Vec<(Symbol,
 
 /// A negative product with its sign taken into a difference: k (1 − R0) for −k (R0 − 1).
 pub(super) fn turn_sign(expr: &Expr) -> Expr {
-    let is_difference = |factor: &&Expr| factor.is_sum() && factor.terms().iter().any(Expr::has_minus_sign);
+    let is_difference =
+        |factor: &&Expr| factor.is_sum() && factor.terms().iter().any(Expr::has_minus_sign);
     match expr.factors().iter().find(is_difference).filter(|_| expr.has_minus_sign()) {
         Some(difference) => {
-            let (added, taken): (Vec<Expr>, Vec<Expr>) = difference.terms().iter().map(|term| -term).partition(|term| !term.has_minus_sign());
+            let (added, taken): (Vec<Expr>, Vec<Expr>) = difference
+                .terms()
+                .iter()
+                .map(|term| -term)
+                .partition(|term| !term.has_minus_sign());
             let turned = Expr::sum(added.into_iter().chain(taken));
-            Expr::product((-expr).factors().iter().map(|factor| if factor == difference { &turned } else { factor }).cloned())
+            Expr::product(
+                (-expr)
+                    .factors()
+                    .iter()
+                    .map(|factor| if factor == difference { &turned } else { factor })
+                    .cloned(),
+            )
         }
         None => expr.clone(),
     }

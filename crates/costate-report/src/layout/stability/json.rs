@@ -2,7 +2,8 @@
 
 use costate_algebra::{Expr, Symbol};
 use costate_symbolic::stability::{
-    Bound, Completeness, Equilibrium, Evidence, Family, Kind, Region, Shape, Stability, Threshold, Verdict,
+    Bound, Completeness, Equilibrium, Evidence, Family, Kind, Region, Shape, Stability, Threshold,
+    Verdict,
 };
 
 use crate::json::{Map, Value, expr, exprs, json, matrix, object};
@@ -11,7 +12,10 @@ use crate::{Field, Rows};
 /// The analysis as JSON.
 pub fn json(analysis: &Stability) -> Value {
     let (equilibria, names) = equilibria_json(analysis);
-    let conserved = analysis.conserved.iter().map(|law| json!({"quantity": expr(&law.quantity), "level": law.value}));
+    let conserved = analysis
+        .conserved
+        .iter()
+        .map(|law| json!({"quantity": expr(&law.quantity), "level": law.value}));
     let lines = analysis.lines.iter().map(|line| {
         json!({
             "free": symbols(&line.free),
@@ -37,28 +41,44 @@ pub fn json(analysis: &Stability) -> Value {
 /// for its value there. Without values, each family of formulas is listed without a point.
 pub fn equilibria_json(analysis: &Stability) -> (Value, Map<String, Value>) {
     let mut names = abbreviations(&analysis.abbreviations, analysis.threshold.as_ref().ok());
-    let symbolic: Vec<Value> = analysis.families.iter().map(|family| formulas(analysis, family, &mut names)).collect();
+    let symbolic: Vec<Value> =
+        analysis.families.iter().map(|family| formulas(analysis, family, &mut names)).collect();
     let entry = |family: usize, equilibrium: Option<&Equilibrium>| {
         let mut entry = numbers(analysis, analysis.families[family].kind, equilibrium);
-        if let (Value::Object(entry), Value::Object(more)) = (&mut entry, symbolic[family].clone()) {
+        if let (Value::Object(entry), Value::Object(more)) = (&mut entry, symbolic[family].clone())
+        {
             entry.extend(more);
         }
         entry
     };
     let list = match analysis.completeness {
-        Completeness::NoValues(_) => (0..symbolic.len()).map(|family| entry(family, None)).collect(),
-        _ => analysis.equilibria.iter().map(|equilibrium| entry(equilibrium.family, Some(equilibrium))).collect(),
+        Completeness::NoValues(_) => {
+            (0..symbolic.len()).map(|family| entry(family, None)).collect()
+        }
+        _ => analysis
+            .equilibria
+            .iter()
+            .map(|equilibrium| entry(equilibrium.family, Some(equilibrium)))
+            .collect(),
     };
     (list, names)
 }
 
 /// Abbreviations, with the value of each disease-free state that has no formula.
-pub(crate) fn abbreviations(entries: &[(Symbol, Expr)], threshold: Option<&Threshold>) -> Map<String, Value> {
+pub(crate) fn abbreviations(
+    entries: &[(Symbol, Expr)],
+    threshold: Option<&Threshold>,
+) -> Map<String, Value> {
     let implicit = threshold.into_iter().flat_map(|threshold| {
         let state = &threshold.disease_free;
-        state.implicit.iter().filter_map(|&i| Some((state.marks[i].clone(), Expr::from_f64(state.point.as_ref()?[i])?)))
+        state.implicit.iter().filter_map(|&i| {
+            Some((state.marks[i].clone(), Expr::from_f64(state.point.as_ref()?[i])?))
+        })
     });
-    implicit.chain(entries.iter().cloned()).map(|(name, body)| (name.to_string(), expr(&body))).collect()
+    implicit
+        .chain(entries.iter().cloned())
+        .map(|(name, body)| (name.to_string(), expr(&body)))
+        .collect()
 }
 
 fn symbols(names: &[Symbol]) -> Value {
@@ -67,7 +87,9 @@ fn symbols(names: &[Symbol]) -> Value {
 
 fn threshold(threshold: &Threshold) -> Value {
     let strains = threshold.strains.iter().map(|strain| {
-        let routes = strain.routes.iter().map(|route| (&route.through, json!({"formula": expr(&route.formula), "value": route.value})));
+        let routes = strain.routes.iter().map(|route| {
+            (&route.through, json!({"formula": expr(&route.formula), "value": route.value}))
+        });
         json!({
             "states": symbols(&strain.states),
             "formula": strain.formula.as_ref().map(expr),
@@ -96,7 +118,8 @@ fn region(region: &Region, states: &[Symbol]) -> Value {
             "bound": if let Bound::Limit(limit) = &population.bound { expr(limit) } else { Value::Null },
         })
     });
-    let offenders = region.faces.iter().filter_map(|face| Some((&face.state, expr(face.offender.as_ref()?))));
+    let offenders =
+        region.faces.iter().filter_map(|face| Some((&face.state, expr(face.offender.as_ref()?))));
     json!({
         "non_negative": region.faces.iter().all(|face| face.offender.is_none()),
         "offending_terms": object(offenders),
@@ -127,11 +150,19 @@ fn formulas(analysis: &Stability, family: &Family, names: &mut Map<String, Value
     let linearisation = family.linearisation.as_ref().filter(|found| found.unfactored.is_empty());
     let local = linearisation.map_or(&[][..], |found| &found.abbreviations);
     let plain = |formula: &Expr| {
-        let written_out = local.iter().rev().fold(formula.clone(), |formula, (name, body)| formula.with(name, body));
+        let written_out = local
+            .iter()
+            .rev()
+            .fold(formula.clone(), |formula, (name, body)| formula.with(name, body));
         written_out.substitute(|symbol| {
             let place = family.marks.iter().position(|mark| mark.as_ref() == Some(symbol))?;
             let is_shared = analysis.abbreviations.iter().any(|(name, _)| name == symbol);
-            (!is_shared).then(|| family.formulas.as_ref().map_or_else(|| Expr::from(&analysis.states[place]), |all| all[place].clone()))
+            (!is_shared).then(|| {
+                family
+                    .formulas
+                    .as_ref()
+                    .map_or_else(|| Expr::from(&analysis.states[place]), |all| all[place].clone())
+            })
         })
     };
     let factors = linearisation.map(|found| &found.factors);
@@ -139,10 +170,25 @@ fn formulas(analysis: &Stability, family: &Family, names: &mut Map<String, Value
         names.insert(name.to_string(), expr(&plain(body)));
     }
     let monic = factors.map(|factors| {
-        let repeated = factors.iter().flat_map(|factor| std::iter::repeat_n(factor, factor.multiplicity));
-        repeated.map(|factor| [Expr::one()].iter().chain(&factor.coefficients).map(|c| expr(&plain(c))).collect::<Value>()).collect::<Value>()
+        let repeated =
+            factors.iter().flat_map(|factor| std::iter::repeat_n(factor, factor.multiplicity));
+        repeated
+            .map(|factor| {
+                [Expr::one()]
+                    .iter()
+                    .chain(&factor.coefficients)
+                    .map(|c| expr(&plain(c)))
+                    .collect::<Value>()
+            })
+            .collect::<Value>()
     });
-    let conditions = factors.map(|factors| factors.iter().flat_map(|factor| &factor.conditions).map(|c| expr(&plain(&c.expr))).collect::<Value>());
+    let conditions = factors.map(|factors| {
+        factors
+            .iter()
+            .flat_map(|factor| &factor.conditions)
+            .map(|c| expr(&plain(&c.expr)))
+            .collect::<Value>()
+    });
     let polynomial = family.polynomial.as_ref().map(|condensed| {
         let unknown = family.force.clone().unwrap_or_else(|| Expr::from(&condensed.unknown));
         json!({"in": expr(&plain(&unknown)), "coefficients": exprs(condensed.coefficients.iter().map(|c| &c.formula))})
@@ -158,13 +204,23 @@ fn formulas(analysis: &Stability, family: &Family, names: &mut Map<String, Value
 /// One row for each equilibrium at the model's values.
 pub fn rows(analysis: &Stability) -> Rows {
     let states = analysis.states.iter().map(Symbol::name);
-    let mut rows = Rows::new(["kind", "verdict", "type", "largest_real_part"].into_iter().chain(states));
+    let mut rows =
+        Rows::new(["kind", "verdict", "type", "largest_real_part"].into_iter().chain(states));
     for equilibrium in &analysis.equilibria {
         let judged: [Field; 3] = match &equilibrium.spectrum {
-            Some(s) => [verdict_name(s.verdict).into(), shape_name(s.shape()).into(), s.eigenvalues.first().map(|value| value.0).into()],
+            Some(s) => [
+                verdict_name(s.verdict).into(),
+                shape_name(s.shape()).into(),
+                s.eigenvalues.first().map(|value| value.0).into(),
+            ],
             None => [Field::Empty, Field::Empty, Field::Empty],
         };
-        rows.row([kind_name(equilibrium.kind).into()].into_iter().chain(judged).chain(equilibrium.point.iter().map(|&x| x.into())));
+        rows.row(
+            [kind_name(equilibrium.kind).into()]
+                .into_iter()
+                .chain(judged)
+                .chain(equilibrium.point.iter().map(|&x| x.into())),
+        );
     }
     rows
 }

@@ -57,7 +57,12 @@ pub fn document(model: &Model, analysis: &Stability, extent: Extent) -> Document
 
 /// Some parts of the analysis, without headings of their own. Together they explain each name that
 /// they use, once.
-pub fn sections<const N: usize>(model: &Model, analysis: &Stability, parts: [Section; N], extent: Extent) -> [Document; N] {
+pub fn sections<const N: usize>(
+    model: &Model,
+    analysis: &Stability,
+    parts: [Section; N],
+    extent: Extent,
+) -> [Document; N] {
     let mut page = Page::new(model, analysis, extent);
     parts.map(|part| page.section(part))
 }
@@ -79,7 +84,12 @@ impl<'a> Glossary<'a> {
     }
 
     /// Adds "where" and the abbreviations that `formulas` need and that have not been shown.
-    pub(super) fn explain<'e>(&mut self, document: &mut Document, formulas: impl IntoIterator<Item = &'e Expr>, extent: Extent) {
+    pub(super) fn explain<'e>(
+        &mut self,
+        document: &mut Document,
+        formulas: impl IntoIterator<Item = &'e Expr>,
+        extent: Extent,
+    ) {
         let mut needed: Vec<Symbol> = formulas.into_iter().flat_map(Expr::symbols).collect();
         let mut lines = Vec::new();
         for (name, body) in self.entries.iter().rev() {
@@ -106,7 +116,13 @@ struct Page<'a> {
 
 impl<'a> Page<'a> {
     fn new(model: &'a Model, analysis: &'a Stability, extent: Extent) -> Self {
-        Self { model, analysis, extent, glossary: Glossary::new(&analysis.abbreviations), names: Names::of(model) }
+        Self {
+            model,
+            analysis,
+            extent,
+            glossary: Glossary::new(&analysis.abbreviations),
+            names: Names::of(model),
+        }
     }
 
     fn section(&mut self, part: Section) -> Document {
@@ -121,7 +137,11 @@ impl<'a> Page<'a> {
         document
     }
 
-    fn explain<'e>(&mut self, document: &mut Document, formulas: impl IntoIterator<Item = &'e Expr>) {
+    fn explain<'e>(
+        &mut self,
+        document: &mut Document,
+        formulas: impl IntoIterator<Item = &'e Expr>,
+    ) {
         self.glossary.explain(document, formulas, self.extent);
     }
 
@@ -132,14 +152,20 @@ impl<'a> Page<'a> {
 
     /// The name of an equilibrium at the model's values: E₀ for the first without infection.
     fn label(&self, index: usize) -> Math {
-        let stems: Vec<&str> = ["E", "P", "X", "Z"].into_iter().filter(|stem| self.names.is_free(stem)).collect();
+        let stems: Vec<&str> =
+            ["E", "P", "X", "Z"].into_iter().filter(|stem| self.names.is_free(stem)).collect();
         let first = usize::from(self.analysis.equilibria[0].kind != Kind::DiseaseFree);
         Math::name(&format!("{}{}", self.names.unused_stem(&stems), index + first))
     }
 
     /// The equilibria of one family, with their indices.
     fn members(&self, family: usize) -> Vec<(usize, &'a Equilibrium)> {
-        self.analysis.equilibria.iter().enumerate().filter(|(_, equilibrium)| equilibrium.family == family).collect()
+        self.analysis
+            .equilibria
+            .iter()
+            .enumerate()
+            .filter(|(_, equilibrium)| equilibrium.family == family)
+            .collect()
     }
 
     /// The heading of one family.
@@ -157,8 +183,11 @@ impl<'a> Page<'a> {
             (Kind::Other, true) => text!("Equilibria"),
         };
         let kin: Vec<_> = families.iter().filter(|other| other.kind == family.kind).collect();
-        let is_telling = |i: &usize| family.marks[*i].is_none() && kin.iter().any(|other| other.marks[*i].is_some());
-        let absent: Vec<&Symbol> = (0..family.marks.len()).filter(is_telling).map(|i| &self.analysis.states[i]).collect();
+        let is_telling = |i: &usize| {
+            family.marks[*i].is_none() && kin.iter().any(|other| other.marks[*i].is_some())
+        };
+        let absent: Vec<&Symbol> =
+            (0..family.marks.len()).filter(is_telling).map(|i| &self.analysis.states[i]).collect();
         match absent.len() {
             1..=6 => text!("{} without {}", title, Text::and(absent)),
             _ => title,
@@ -178,16 +207,26 @@ pub(super) fn valued(name: impl Into<Math>, formula: &Expr, value: Option<f64>) 
 /// "= value" if six digits hold it, and otherwise "≈ value".
 pub(super) fn about(value: f64) -> Math {
     let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(f64::NAN);
-    if (rounded - value).abs() <= 1e-13 * value.abs() { math!("= {}", value) } else { math!("~= {}", value) }
+    if (rounded - value).abs() <= 1e-13 * value.abs() {
+        math!("= {}", value)
+    } else {
+        math!("~= {}", value)
+    }
 }
 
 /// A polynomial from its coefficients, the highest power first.
 fn polynomial(coefficients: &[Expr], variable: &Symbol) -> Expr {
     let powers = (0..coefficients.len() as i64).rev().map(|power| Expr::from(variable).powi(power));
-    Expr::sum(coefficients.iter().zip(powers).map(|(coefficient, power)| match coefficient.terms() {
-        terms if terms.len() > 1 && !power.is_one() && terms.iter().all(Expr::has_minus_sign) => -(coefficient.negate_terms() * power),
-        _ => coefficient * power,
-    }))
+    Expr::sum(coefficients.iter().zip(powers).map(
+        |(coefficient, power)| match coefficient.terms() {
+            terms
+                if terms.len() > 1 && !power.is_one() && terms.iter().all(Expr::has_minus_sign) =>
+            {
+                -(coefficient.negate_terms() * power)
+            }
+            _ => coefficient * power,
+        },
+    ))
 }
 
 /// A number for a table's cell, which is empty without one.

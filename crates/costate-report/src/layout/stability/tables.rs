@@ -2,7 +2,8 @@
 
 use costate_algebra::{Expr, Sign};
 use costate_symbolic::stability::{
-    Condition, Equilibrium, Evidence, Existence, Factor, Family, Grounds, Holds, Kind, Linearisation, Row, Shape, Spectrum, Verdict,
+    Condition, Equilibrium, Evidence, Existence, Factor, Family, Grounds, Holds, Kind,
+    Linearisation, Row, Shape, Spectrum, Verdict,
 };
 
 use super::{Page, about, cell, polynomial};
@@ -14,52 +15,96 @@ type Members<'a> = [(Math, &'a Equilibrium)];
 impl Page<'_> {
     pub(super) fn stability(&mut self, document: &mut Document) {
         for (index, family) in self.analysis.families.iter().enumerate() {
-            let members: Vec<_> = self.members(index).into_iter().map(|(place, member)| (self.label(place), member)).collect();
+            let members: Vec<_> = self
+                .members(index)
+                .into_iter()
+                .map(|(place, member)| (self.label(place), member))
+                .collect();
             if members.is_empty() && family.linearisation.is_none() {
                 continue;
             }
             document.heading(self.title(index));
             match &family.linearisation {
-                Some(linearisation) => self.linearisation(document, family, linearisation, &members),
+                Some(linearisation) => {
+                    self.linearisation(document, family, linearisation, &members)
+                }
                 None if members.iter().any(|(_, member)| member.spectrum.is_some()) => {
                     document.paragraph(text!("The Jacobian's formulas are past the budget."));
                 }
                 None => {}
             }
             if members.is_empty() && !self.analysis.equilibria.is_empty() {
-                document.paragraph(text!("At the model's values there is no admissible equilibrium of this kind."));
+                document.paragraph(text!(
+                    "At the model's values there is no admissible equilibrium of this kind."
+                ));
             }
             members.iter().for_each(|(name, member)| self.spectrum(document, name, member));
         }
     }
 
-    fn linearisation(&mut self, document: &mut Document, family: &Family, found: &Linearisation, members: &Members<'_>) {
+    fn linearisation(
+        &mut self,
+        document: &mut Document,
+        family: &Family,
+        found: &Linearisation,
+        members: &Members<'_>,
+    ) {
         let (name, variable) = (self.capital("J"), &self.analysis.variable);
         let (count, shown) = (found.jacobian.len(), self.extent.shown(found.jacobian.len()));
-        let corner: Vec<Vec<Expr>> = found.jacobian[..shown].iter().map(|row| row[..shown].to_vec()).collect();
-        document.paragraph(text!("In the order {}, the Jacobian there is", Math::tuple(&self.analysis.states[..shown])));
+        let corner: Vec<Vec<Expr>> =
+            found.jacobian[..shown].iter().map(|row| row[..shown].to_vec()).collect();
+        document.paragraph(text!(
+            "In the order {}, the Jacobian there is",
+            Math::tuple(&self.analysis.states[..shown])
+        ));
         self.extent.note_the_rest(document.matrix((&name).into(), name.name(), &corner), count);
         if !found.abbreviations.is_empty() {
             let local = &found.abbreviations;
-            self.extent.equations(document.paragraph(text!("with")), local.len(), |i| math!("{} = {}", &local[i].0, &local[i].1));
+            self.extent.equations(document.paragraph(text!("with")), local.len(), |i| {
+                math!("{} = {}", &local[i].0, &local[i].1)
+            });
         }
-        self.explain(document, corner.iter().flatten().chain(found.abbreviations.iter().map(|(_, body)| body)));
+        self.explain(
+            document,
+            corner.iter().flatten().chain(found.abbreviations.iter().map(|(_, body)| body)),
+        );
         let factors = &found.factors[..self.extent.shown(found.factors.len())];
         if found.unfactored.is_empty() && factors.len() == found.factors.len() {
-            let powers = factors.iter().map(|factor| monic(factor, variable).powi(factor.multiplicity as i64));
-            document.paragraph(text!("Its characteristic polynomial is")).equation(math!("p({}) = {}", variable, Expr::product(powers)));
+            let powers = factors
+                .iter()
+                .map(|factor| monic(factor, variable).powi(factor.multiplicity as i64));
+            document.paragraph(text!("Its characteristic polynomial is")).equation(math!(
+                "p({}) = {}",
+                variable,
+                Expr::product(powers)
+            ));
         }
         for block in &found.unfactored {
             document.paragraph(text!("The polynomial of a block of {} states is past the budget, so its eigenvalues are given as numbers.", block.len()));
         }
-        let linear: Vec<Text> = factors.iter().filter(|factor| factor.coefficients.len() == 1).map(eigenvalue).collect();
+        let linear: Vec<Text> = factors
+            .iter()
+            .filter(|factor| factor.coefficients.len() == 1)
+            .map(eigenvalue)
+            .collect();
         if !linear.is_empty() {
-            document.paragraph(text!("The eigenvalues that can be read off are {}.", Text::and(linear)));
+            document.paragraph(text!(
+                "The eigenvalues that can be read off are {}.",
+                Text::and(linear)
+            ));
         }
-        for (place, factor) in factors.iter().enumerate().filter(|(_, factor)| factor.coefficients.len() > 1) {
+        for (place, factor) in
+            factors.iter().enumerate().filter(|(_, factor)| factor.coefficients.len() > 1)
+        {
             self.factor(document, factor, place, members);
         }
-        self.explain(document, factors.iter().flat_map(|f| &f.conditions).flat_map(|c| c.rewritten.iter().chain([&c.expr])));
+        self.explain(
+            document,
+            factors
+                .iter()
+                .flat_map(|f| &f.conditions)
+                .flat_map(|c| c.rewritten.iter().chain([&c.expr])),
+        );
         document.table(conditions(factors, members));
         self.extent.note_the_rest(document, found.factors.len());
         if found.unfactored.is_empty() {
@@ -67,19 +112,43 @@ impl Page<'_> {
         }
     }
 
-    fn factor(&mut self, document: &mut Document, factor: &Factor, place: usize, members: &Members<'_>) {
+    fn factor(
+        &mut self,
+        document: &mut Document,
+        factor: &Factor,
+        place: usize,
+        members: &Members<'_>,
+    ) {
         let variable = &self.analysis.variable;
         let (coefficients, entries) = factor.names.split_at(factor.coefficients.len());
-        let equations = |names: &[(costate_algebra::Symbol, Expr)]| names.iter().map(|(name, body)| math!("{} = {}", name, body)).collect::<Vec<_>>();
-        document.paragraph(text!("The factor {} has", monic(factor, variable))).equations(equations(coefficients));
+        let equations = |names: &[(costate_algebra::Symbol, Expr)]| {
+            names.iter().map(|(name, body)| math!("{} = {}", name, body)).collect::<Vec<_>>()
+        };
+        document
+            .paragraph(text!("The factor {} has", monic(factor, variable)))
+            .equations(equations(coefficients));
         self.explain(document, coefficients.iter().map(|(_, body)| body));
         let width = factor.routh[0].len();
-        let heads = [text!("Row"), text!("Routh array")].into_iter().chain(vec![Text::default(); width - 1]);
-        let mut table = Table::new(heads.chain(members.iter().map(|(name, _)| text!("First entry at {}", name)))).numeric(width + 1..=width + members.len());
+        let heads = [text!("Row"), text!("Routh array")]
+            .into_iter()
+            .chain(vec![Text::default(); width - 1]);
+        let mut table = Table::new(
+            heads.chain(members.iter().map(|(name, _)| text!("First entry at {}", name))),
+        )
+        .numeric(width + 1..=width + members.len());
         for (index, row) in factor.routh.iter().enumerate() {
             let power = math!("{}^{}", variable, factor.coefficients.len() - index);
-            let cells = (0..width).map(|column| row.get(column).map(Text::from).unwrap_or_default());
-            let values = members.iter().map(|(_, member)| cell(member.factors.get(place).and_then(Option::as_ref).map(|row| first_entry(row, index))));
+            let cells =
+                (0..width).map(|column| row.get(column).map(Text::from).unwrap_or_default());
+            let values = members.iter().map(|(_, member)| {
+                cell(
+                    member
+                        .factors
+                        .get(place)
+                        .and_then(Option::as_ref)
+                        .map(|row| first_entry(row, index)),
+                )
+            });
             table.row([power.into()].into_iter().chain(cells).chain(values));
         }
         document.table(table);
@@ -90,18 +159,33 @@ impl Page<'_> {
 
     fn spectrum(&self, document: &mut Document, name: &Math, member: &Equilibrium) {
         let Some(spectrum) = &member.spectrum else {
-            document.paragraph(text!("The equations have no derivative at {}, so it has no eigenvalues.", name));
+            document.paragraph(text!(
+                "The equations have no derivative at {}, so it has no eigenvalues.",
+                name
+            ));
             return;
         };
-        let upper: Vec<Math> = spectrum.eigenvalues.iter().filter(|(_, im)| *im >= 0.0).map(|&(re, im)| complex(re, im)).collect();
+        let upper: Vec<Math> = spectrum
+            .eigenvalues
+            .iter()
+            .filter(|(_, im)| *im >= 0.0)
+            .map(|&(re, im)| complex(re, im))
+            .collect();
         let shown = self.extent.shown(upper.len());
         let values = match shown < upper.len() {
-            true => text!("At {} the eigenvalues with the largest real parts are {}.", name, Text::and(&upper[..shown])),
+            true => text!(
+                "At {} the eigenvalues with the largest real parts are {}.",
+                name,
+                Text::and(&upper[..shown])
+            ),
             false => text!("At {} the eigenvalues are {}.", name, Text::and(upper)),
         };
-        let mut sentences = vec![values, text!("It is {}: {}.", verdict(spectrum.verdict), shape(spectrum))];
+        let mut sentences =
+            vec![values, text!("It is {}: {}.", verdict(spectrum.verdict), shape(spectrum))];
         let laws = self.analysis.conserved.len();
-        if spectrum.verdict == Verdict::NonHyperbolic && spectrum.verdict_within(laws) == Verdict::Stable {
+        if spectrum.verdict == Verdict::NonHyperbolic
+            && spectrum.verdict_within(laws) == Verdict::Stable
+        {
             sentences.push(text!("The zero eigenvalues belong to the conserved quantities, and within their level it is stable."));
         }
         sentences.push(match spectrum.evidence {
@@ -118,7 +202,13 @@ impl Page<'_> {
         {
             document.equation(math!("{} {}", &threshold.symbol, about(value)));
         }
-        let heads = [text!("Equilibrium"), text!("Kind"), text!("Verdict"), text!("Type"), text!("Largest real part")];
+        let heads = [
+            text!("Equilibrium"),
+            text!("Kind"),
+            text!("Verdict"),
+            text!("Type"),
+            text!("Largest real part"),
+        ];
         let mut table = Table::new(heads).numeric([4]);
         for (index, equilibrium) in self.analysis.equilibria.iter().enumerate() {
             let kind = match equilibrium.kind {
@@ -126,7 +216,9 @@ impl Page<'_> {
                 Kind::Endemic => text!("endemic"),
                 Kind::Other => Text::default(),
             };
-            let rest = equilibrium.spectrum.iter().flat_map(|s| [verdict(s.verdict), shape(s), cell(s.eigenvalues.first().map(|value| value.0))]);
+            let rest = equilibrium.spectrum.iter().flat_map(|s| {
+                [verdict(s.verdict), shape(s), cell(s.eigenvalues.first().map(|value| value.0))]
+            });
             table.row([self.label(index).into(), kind].into_iter().chain(rest));
         }
         document.table(table);
@@ -141,7 +233,11 @@ fn eigenvalue(factor: &Factor) -> Text {
     let coefficient = &factor.coefficients[0];
     let is_positive = coefficient.terms().iter().all(|term| !term.has_minus_sign());
     let value = if is_positive { -coefficient } else { coefficient.negate_terms() };
-    if factor.multiplicity > 1 { text!("{} ({} times)", value, factor.multiplicity) } else { value.into() }
+    if factor.multiplicity > 1 {
+        text!("{} ({} times)", value, factor.multiplicity)
+    } else {
+        value.into()
+    }
 }
 
 /// The first entry of a row of the Routh array, which is Δₖ/Δₖ₋₁.
@@ -167,11 +263,20 @@ fn conditions(factors: &[Factor], members: &Members<'_>) -> Table {
             if let Some(rewritten) = &condition.rewritten {
                 quantity = math!("{} = {}", quantity, rewritten);
             }
-            let at = members.iter().flat_map(|(_, member)| match member.factors.get(place).and_then(Option::as_ref) {
-                Some(row) => [cell(Some(row.conditions[index].0)), outcome(row.conditions[index].1)],
-                None => Default::default(),
+            let at = members.iter().flat_map(|(_, member)| {
+                match member.factors.get(place).and_then(Option::as_ref) {
+                    Some(row) => {
+                        [cell(Some(row.conditions[index].0)), outcome(row.conditions[index].1)]
+                    }
+                    None => Default::default(),
+                }
             });
-            table.row([math!("{} > 0", quantity).into()].into_iter().chain(at).chain([generality(condition)]));
+            table.row(
+                [math!("{} > 0", quantity).into()]
+                    .into_iter()
+                    .chain(at)
+                    .chain([generality(condition)]),
+            );
         }
     }
     table
@@ -207,12 +312,17 @@ fn always(grounds: &Grounds) -> Text {
 
 /// What the conditions say for all constants.
 fn conclusion(family: &Family, factors: &[Factor]) -> Text {
-    let all = || factors.iter().flat_map(|factor| &factor.conditions).map(|condition| &condition.holds);
+    let all =
+        || factors.iter().flat_map(|factor| &factor.conditions).map(|condition| &condition.holds);
     let mut needed: Vec<(&costate_algebra::Symbol, bool)> = Vec::new();
     for holds in all() {
         match holds {
-            Holds::BelowOne(number) if !needed.contains(&(number, false)) => needed.push((number, false)),
-            Holds::AboveOne(number) if !needed.contains(&(number, true)) => needed.push((number, true)),
+            Holds::BelowOne(number) if !needed.contains(&(number, false)) => {
+                needed.push((number, false))
+            }
+            Holds::AboveOne(number) if !needed.contains(&(number, true)) => {
+                needed.push((number, true))
+            }
             _ => {}
         }
     }
@@ -221,12 +331,26 @@ fn conclusion(family: &Family, factors: &[Factor]) -> Text {
         Holds::ByTheorem(number) => needed.contains(&(number, false)),
         _ => false,
     };
-    let sides = needed.iter().map(|&(number, above)| if above { math!("{} > 1", number) } else { math!("{} < 1", number) });
+    let sides =
+        needed.iter().map(
+            |&(number, above)| {
+                if above { math!("{} > 1", number) } else { math!("{} < 1", number) }
+            },
+        );
     match &family.existence {
-        _ if all().any(|holds| *holds == Holds::Never) => text!("One condition never holds, so the linearisation is never stable."),
-        _ if !all().all(is_settled) => text!("It is locally stable exactly when all of these conditions hold."),
-        _ if !needed.is_empty() => text!("So it is locally stable if {}, and unstable if the reverse holds for any of these.", Text::and(sides)),
-        Existence::AboveOne(number) => text!("So it is locally stable whenever it exists, that is, for ${} > 1$.", number),
+        _ if all().any(|holds| *holds == Holds::Never) => {
+            text!("One condition never holds, so the linearisation is never stable.")
+        }
+        _ if !all().all(is_settled) => {
+            text!("It is locally stable exactly when all of these conditions hold.")
+        }
+        _ if !needed.is_empty() => text!(
+            "So it is locally stable if {}, and unstable if the reverse holds for any of these.",
+            Text::and(sides)
+        ),
+        Existence::AboveOne(number) => {
+            text!("So it is locally stable whenever it exists, that is, for ${} > 1$.", number)
+        }
         _ => text!("So it is locally stable whenever it exists."),
     }
 }

@@ -18,7 +18,10 @@ impl Page<'_> {
         let strains = &threshold.strains[..self.extent.shown(threshold.strains.len())];
         for strain in strains {
             if several {
-                document.paragraph(text!("The states {} sustain one another, with a number of their own.", Math::tuple(&strain.states)));
+                document.paragraph(text!(
+                    "The states {} sustain one another, with a number of their own.",
+                    Math::tuple(&strain.states)
+                ));
             }
             self.strain(document, strain);
         }
@@ -26,8 +29,12 @@ impl Page<'_> {
             self.extent.note_the_rest(document, threshold.strains.len());
             let all = threshold.strains.iter().map(|strain| &strain.symbol);
             let largest = math!("{} = \\max{}", &threshold.symbol, Math::tuple(all));
-            let largest = threshold.value.map_or(largest.clone(), |value| math!("{} {}", largest, about(value)));
-            document.paragraph(text!("The largest of them is the reproduction number:")).equation(largest);
+            let largest = threshold
+                .value
+                .map_or(largest.clone(), |value| math!("{} {}", largest, about(value)));
+            document
+                .paragraph(text!("The largest of them is the reproduction number:"))
+                .equation(largest);
         }
         assumptions(document.heading(text!("Assumptions")), threshold);
     }
@@ -35,9 +42,11 @@ impl Page<'_> {
     fn disease_free(&mut self, document: &mut Document, threshold: &Threshold) {
         let state = &threshold.disease_free;
         let states = &self.analysis.states;
-        let present: Vec<usize> = (0..states.len()).filter(|&place| !state.formulas[place].is_zero()).collect();
+        let present: Vec<usize> =
+            (0..states.len()).filter(|&place| !state.formulas[place].is_zero()).collect();
         let line = |place: usize| {
-            let (name, value) = (&state.marks[place], state.point.as_ref().map(|point| point[place]));
+            let (name, value) =
+                (&state.marks[place], state.point.as_ref().map(|point| point[place]));
             match value.filter(|_| state.implicit.contains(&place)) {
                 Some(value) => math!("{} {}", name, about(value)),
                 None => valued(name, &state.formulas[place], value),
@@ -53,7 +62,10 @@ impl Page<'_> {
         self.explain(document, &state.formulas);
         if !state.implicit.is_empty() {
             let names = state.implicit.iter().map(|&place| &state.marks[place]).take(12);
-            document.paragraph(text!("No formula was found for {}; the values come from Newton's method.", Text::and(names)));
+            document.paragraph(text!(
+                "No formula was found for {}; the values come from Newton's method.",
+                Text::and(names)
+            ));
         }
         let choices = state.choices.iter().filter_map(|choice| match choice {
             Choice::Size { total, size, growth, .. } if growth.is_zero() => Some(text!(
@@ -71,9 +83,11 @@ impl Page<'_> {
     }
 
     fn split(&self, document: &mut Document, threshold: &Threshold) {
-        let mut table = Table::new([text!("Into"), text!("Term"), text!("Counts as"), text!("Reason")]);
+        let mut table =
+            Table::new([text!("Into"), text!("Term"), text!("Counts as"), text!("Reason")]);
         for inflow in &threshold.inflows[..self.extent.shown(threshold.inflows.len())] {
-            let kind = if inflow.origin.is_new() { text!("new infection") } else { text!("transfer") };
+            let kind =
+                if inflow.origin.is_new() { text!("new infection") } else { text!("transfer") };
             let reason = match &inflow.origin {
                 Origin::Declared => text!("listed under `new_infections`"),
                 Origin::NotDeclared => text!("not listed under `new_infections`"),
@@ -81,7 +95,9 @@ impl Page<'_> {
                 Origin::ContactWithRest => text!("contact with those not yet infected"),
                 Origin::Offspring(state) => text!("{} produces it and loses no one", state),
                 Origin::Leaves(state) => text!("comes from {}, which is already infected", state),
-                Origin::Shedding(state) => text!("{} adds to a reservoir and infects no one", state),
+                Origin::Shedding(state) => {
+                    text!("{} adds to a reservoir and infects no one", state)
+                }
                 _ => Text::default(),
             };
             table.row([(&inflow.state).into(), (&inflow.term).into(), kind, reason]);
@@ -92,14 +108,21 @@ impl Page<'_> {
 
     fn matrices(&mut self, document: &mut Document, threshold: &Threshold) {
         let (f, v) = (self.capital("F"), self.capital("V"));
-        let (count, shown) = (threshold.infected.len(), self.extent.shown(threshold.infected.len()));
-        let corner = |rows: &[Vec<Expr>]| rows[..shown].iter().map(|row| row[..shown].to_vec()).collect::<Vec<_>>();
+        let (count, shown) =
+            (threshold.infected.len(), self.extent.shown(threshold.infected.len()));
+        let corner = |rows: &[Vec<Expr>]| {
+            rows[..shown].iter().map(|row| row[..shown].to_vec()).collect::<Vec<_>>()
+        };
         document.paragraph(text!(
             "At the disease-free state, and in the order {}, the Jacobians of new infections and of transfers are",
             Math::tuple(&threshold.infected[..shown])
         ));
         let corners = [corner(&threshold.f), corner(&threshold.v)];
-        document.matrix((&f).into(), f.name(), &corners[0]).matrix((&v).into(), v.name(), &corners[1]);
+        document.matrix((&f).into(), f.name(), &corners[0]).matrix(
+            (&v).into(),
+            v.name(),
+            &corners[1],
+        );
         self.extent.note_the_rest(document, count);
         self.explain(document, corners.iter().flatten().flatten());
         match &threshold.next_generation {
@@ -108,7 +131,11 @@ impl Page<'_> {
                 document.matrix(math!("{} {}^{-1}", &f, &v), "N", product);
                 self.explain(document, product.iter().flatten());
             }
-            None => drop(document.paragraph(text!("The formulas of ${} {}^{-1}$ are past the budget, so it is worked out in numbers.", f, v))),
+            None => drop(document.paragraph(text!(
+                "The formulas of ${} {}^{-1}$ are past the budget, so it is worked out in numbers.",
+                f,
+                v
+            ))),
         }
     }
 
@@ -117,7 +144,9 @@ impl Page<'_> {
         if let Some(types) = &strain.types {
             self.types(document, strain, types);
         } else if strain.formula.is_some() {
-            document.paragraph(text!("New infections are all of one type, so the spectral radius is the trace:"));
+            document.paragraph(text!(
+                "New infections are all of one type, so the spectral radius is the trace:"
+            ));
         }
         match (&strain.formula, strain.value) {
             (Some(formula), value) => {
@@ -125,19 +154,37 @@ impl Page<'_> {
                 self.glossary.shown(name);
                 self.explain(document, [formula]);
             }
-            (None, Some(value)) => drop(document.paragraph(text!("No closed form was found. The spectral radius is")).equation(math!("{} {}", name, about(value)))),
-            (None, None) => drop(document.paragraph(text!("No closed form was found, and the value needs every parameter."))),
+            (None, Some(value)) => drop(
+                document
+                    .paragraph(text!("No closed form was found. The spectral radius is"))
+                    .equation(math!("{} {}", name, about(value))),
+            ),
+            (None, None) => drop(document.paragraph(text!(
+                "No closed form was found, and the value needs every parameter."
+            ))),
         }
         if strain.routes.is_empty() {
             return;
         }
         let sum = Expr::sum(strain.routes.iter().map(|route| Expr::from(&route.symbol)));
-        document.paragraph(text!("This is the sum ${} = {}$ of the infections that a case causes in each state:", name, sum));
-        let mut table = Table::new([text!("While in"), text!("Infections"), text!("Value"), text!("Share")]).numeric([2, 3]);
+        document.paragraph(text!(
+            "This is the sum ${} = {}$ of the infections that a case causes in each state:",
+            name,
+            sum
+        ));
+        let mut table =
+            Table::new([text!("While in"), text!("Infections"), text!("Value"), text!("Share")])
+                .numeric([2, 3]);
         for route in &strain.routes {
             let share = route.value.zip(strain.value).filter(|(_, total)| *total > 0.0);
-            let share = share.map(|(part, total)| math!("{}%", Math::rounded(100.0 * part / total, 3)).into());
-            table.row([(&route.through).into(), math!("{} = {}", &route.symbol, &route.formula).into(), cell(route.value), share.unwrap_or_default()]);
+            let share = share
+                .map(|(part, total)| math!("{}%", Math::rounded(100.0 * part / total, 3)).into());
+            table.row([
+                (&route.through).into(),
+                math!("{} = {}", &route.symbol, &route.formula).into(),
+                cell(route.value),
+                share.unwrap_or_default(),
+            ]);
             self.glossary.shown(&route.symbol);
         }
         document.table(table);
@@ -154,14 +201,22 @@ impl Page<'_> {
             Text::and(kinds)
         ));
         let entries = types.matrix.iter().flatten().zip(types.values.iter().flatten());
-        let body = |name: &Symbol| self.analysis.abbreviations.iter().find(|(other, _)| other == name);
-        let entries: Vec<_> = entries.filter_map(|(entry, value)| Some((body(entry.as_symbol()?)?, *value))).collect();
-        self.extent.equations(document, entries.len(), |i| valued(&entries[i].0.0, &entries[i].0.1, entries[i].1));
+        let body =
+            |name: &Symbol| self.analysis.abbreviations.iter().find(|(other, _)| other == name);
+        let entries: Vec<_> = entries
+            .filter_map(|(entry, value)| Some((body(entry.as_symbol()?)?, *value)))
+            .collect();
+        self.extent.equations(document, entries.len(), |i| {
+            valued(&entries[i].0.0, &entries[i].0.1, entries[i].1)
+        });
         entries.iter().for_each(|((name, _), _)| self.glossary.shown(name));
         self.explain(document, entries.iter().map(|((_, body), _)| body));
         if !types.polynomial.is_empty() {
             let variable = self.names.clone().claim(&["x", "z", "rho"]);
-            document.paragraph(text!("The other entries of this matrix, if any, are zero. {} is the largest root of", &strain.symbol));
+            document.paragraph(text!(
+                "The other entries of this matrix, if any, are zero. {} is the largest root of",
+                &strain.symbol
+            ));
             document.equation(math!("{} = 0", polynomial(&types.polynomial, &variable)));
         }
         if strain.formula.is_some() {

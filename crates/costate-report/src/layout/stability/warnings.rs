@@ -1,6 +1,8 @@
 //! What a reader must know before relying on the analysis.
 
-use costate_symbolic::stability::{Adjustment, Choice, Claim, Completeness, NoThreshold, Stability, Standing, Threshold};
+use costate_symbolic::stability::{
+    Adjustment, Choice, Claim, Completeness, NoThreshold, Stability, Standing, Threshold,
+};
 
 use crate::{Text, text};
 
@@ -8,10 +10,14 @@ use crate::{Text, text};
 pub fn warnings(analysis: &Stability) -> Vec<Text> {
     let mut found: Vec<Text> = match &analysis.threshold {
         Ok(threshold) => threshold_warnings(threshold),
-        Err(reason) => analysis.adjustments.iter().map(adjustment).chain(no_threshold(reason)).collect(),
+        Err(reason) => {
+            analysis.adjustments.iter().map(adjustment).chain(no_threshold(reason)).collect()
+        }
     };
     if matches!(analysis.completeness, Completeness::NotRational | Completeness::PastBudget) {
-        found.push(text!("The equilibria come from a numerical search, so the list may be incomplete."));
+        found.push(text!(
+            "The equilibria come from a numerical search, so the list may be incomplete."
+        ));
     }
     found
 }
@@ -30,9 +36,16 @@ pub fn threshold_warnings(threshold: &Threshold) -> Vec<Text> {
         )),
         _ => None,
     }));
-    let failed = threshold.assumptions.iter().filter(|assumption| matches!(assumption.standing, Standing::Fails(_)));
+    let failed = threshold
+        .assumptions
+        .iter()
+        .filter(|assumption| matches!(assumption.standing, Standing::Fails(_)));
     found.extend(failed.map(|assumption| {
-        text!("An assumption of the next-generation method fails, so {} may not be a threshold: {}", &threshold.symbol, claim(assumption.claim))
+        text!(
+            "An assumption of the next-generation method fails, so {} may not be a threshold: {}",
+            &threshold.symbol,
+            claim(assumption.claim)
+        )
     }));
     found
 }
@@ -51,9 +64,13 @@ fn adjustment(adjustment: &Adjustment) -> Text {
     match adjustment {
         Adjustment::HeldForDiseaseFree(name, value) => text!(
             "{} leaves no disease-free state, so it is held at its baseline {} in formulas too.",
-            name, value
+            name,
+            value
         ),
-        Adjustment::HeldForTime(name) => text!("{} is held at 0 in formulas too, since otherwise the model depends on time.", name),
+        Adjustment::HeldForTime(name) => text!(
+            "{} is held at 0 in formulas too, since otherwise the model depends on time.",
+            name
+        ),
         Adjustment::HeldAtZero(name) => text!(
             "{} is held at 0 in formulas too, since the general disease-free state does not apply at that value.",
             name
@@ -70,7 +87,8 @@ fn no_threshold(reason: &NoThreshold) -> Option<Text> {
     Some(match reason {
         NoThreshold::Inflow(state, rate) => text!(
             "The model has no disease-free state, and so no $R0$: where no one is infected, ${}' = {}$.",
-            state, rate
+            state,
+            rate
         ),
         NoThreshold::NoEquilibrium => text!(
             "The model has no disease-free state, and so no $R0$: no equilibrium of the uninfected states was found."
@@ -78,7 +96,9 @@ fn no_threshold(reason: &NoThreshold) -> Option<Text> {
         NoThreshold::NoInfections => text!(
             "No term gives new infections near the disease-free state, so there is no $R0$. If one should, name it under `new_infections` in `[epidemic]`."
         ),
-        NoThreshold::NotSmooth => text!("The infected equations have no derivative at the disease-free state, so there is no $R0$."),
+        NoThreshold::NotSmooth => text!(
+            "The infected equations have no derivative at the disease-free state, so there is no $R0$."
+        ),
         NoThreshold::NoRemoval => text!("Some infected are never removed, so $R0$ is not finite."),
         _ => return None,
     })
