@@ -108,14 +108,17 @@ impl<'m> Variation<'m> {
         Inputs { parameters, initial, lower, upper, baseline, start, end, end_range }
     }
 
+    /// Checks that the model gives every value that a path needs, apart from the varied ones.
+    pub(crate) fn check_complete(&self) -> Result<(), Diagnostics> {
+        if self.lacks.is_empty() { Ok(()) } else { Err(self.lacks.clone().into()) }
+    }
+
     /// The inputs with the varied names at `values`.
     ///
     /// # Errors
     /// Each value that a path needs and that is missing, not finite or out of order.
     pub fn inputs(&self, values: &[f64]) -> Result<Inputs, Diagnostics> {
-        if !self.lacks.is_empty() {
-            return Err(self.lacks.clone().into());
-        }
+        self.check_complete()?;
         let inputs = self.unchecked(values);
         let faults = faults(self.model, &inputs);
         if faults.is_empty() { Ok(inputs) } else { Err(faults.into()) }

@@ -11,6 +11,7 @@ mod recorder;
 mod simulate;
 mod solution;
 mod solve;
+pub mod study;
 mod sweep;
 
 pub use agreement::Agreement;

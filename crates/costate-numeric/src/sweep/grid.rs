@@ -82,6 +82,30 @@ impl Grid {
         self.moved_to(times, bounds)
     }
 
+    /// The mean difference over time from another grid's controls, as a share of the control's
+    /// size, for the control in which they differ most.
+    pub fn distance(&self, other: &Self) -> f64 {
+        let count = self.controls.len() / self.points();
+        let free =
+            Bounds { lower: vec![f64::NEG_INFINITY; count], upper: vec![f64::INFINITY; count] };
+        let moved = (other.times != self.times).then(|| other.moved_to(self.times.clone(), &free));
+        let (other, mut areas) = (moved.as_ref().unwrap_or(other), vec![0.0; count]);
+        let pairs = self.controls.chunks_exact(count).zip(other.controls.chunks_exact(count));
+        for (point, (own, other)) in pairs.enumerate() {
+            let weight = self.weight_of(point);
+            areas
+                .iter_mut()
+                .zip(own.iter().zip(other))
+                .for_each(|(area, (a, b))| *area += weight * (a - b).abs());
+        }
+        let horizon = self.times[self.steps()] - self.times[0];
+        areas
+            .iter()
+            .zip(other.sizes(count))
+            .map(|(area, size)| area / (horizon * size))
+            .fold(0.0, f64::max)
+    }
+
     /// The largest size of each of `count` controls.
     pub fn sizes(&self, count: usize) -> Vec<f64> {
         largest(self.controls.chunks_exact(count), count)

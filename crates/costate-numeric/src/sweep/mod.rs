@@ -59,6 +59,11 @@ impl Optimum {
         self.sign * self.objective
     }
 
+    /// How far its controls are from another's on average, as a share of their size.
+    pub(crate) fn distance(&self, other: &Self) -> f64 {
+        self.grid.distance(&other.grid)
+    }
+
     /// Whether other first guesses led to other local optima.
     pub fn has_rivals(&self) -> bool {
         !self.effort.other_optima.is_empty()

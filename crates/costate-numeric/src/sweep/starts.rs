@@ -115,7 +115,7 @@ impl Search<'_> {
         let mut grid = guess_within(true).or_else(|_| guess_within(false))?;
         for gap in [1e-3, 1e-5] {
             self.settle(&mut grid, Goal { gap, residual: f64::INFINITY })?;
-            if known.iter().any(|optimum| self.distance(&grid, &optimum.grid) < 0.03) {
+            if known.iter().any(|optimum| grid.distance(&optimum.grid) < 0.03) {
                 return Ok(None);
             }
         }
@@ -124,21 +124,5 @@ impl Search<'_> {
         let is_new =
             known.iter().all(|optimum| (optimum.objective - rival.objective).abs() > margin);
         Ok(is_new.then_some(rival))
-    }
-
-    /// The mean difference over time between two grids' controls, as a share of the control's size,
-    /// for the control in which they differ most.
-    fn distance(&self, grid: &Grid, other: &Grid) -> f64 {
-        let count = self.passes.kernels.controls;
-        let other = other.moved_to(grid.times.clone(), &self.passes.bounds);
-        let (sizes, horizon) = (other.sizes(count), grid.times[grid.steps()] - grid.times[0]);
-        let apart = |control: usize| {
-            let gap = |place: usize| (grid.controls[place] - other.controls[place]).abs();
-            let area: f64 = (0..grid.points())
-                .map(|point| grid.weight_of(point) * gap(point * count + control))
-                .sum();
-            area / (horizon * sizes[control])
-        };
-        (0..count).map(apart).fold(0.0, f64::max)
     }
 }

@@ -7,11 +7,12 @@ use costate_numeric::Path;
 use super::model::{Extent, axis_label, time_label};
 use crate::json::{self, Map, Value};
 use crate::plot::{Panel, Pen};
-use crate::{Math, Rows, Text, text};
+use crate::{Document, Math, Rows, Text, text};
 
 /// The most series in one panel, and the most panels of states in a summary.
 const MOST_SERIES: usize = 8;
 const MOST_PANELS: usize = 15;
+const MOST_SKETCHES: usize = 4;
 
 /// The keys `t`, `states`, `controls` and, if the path has them, `costates`.
 pub fn json(model: &Model, path: &Path) -> Map<String, Value> {
@@ -79,6 +80,20 @@ pub fn controls_panel(model: &Model, path: &Path, first_pen: usize) -> Panel {
         .map(|(u, values)| (&u.symbol, &values[..]))
         .collect();
     together(model, text!("controls"), path, &series, first_pen)
+}
+
+/// Adds a plot for the terminal of each of the first few named series.
+pub(crate) fn sketches<'a>(
+    document: &mut Document,
+    model: &Model,
+    path: &Path,
+    series: impl Iterator<Item = (&'a Symbol, &'a Vec<f64>)>,
+) {
+    for (name, values) in series.take(MOST_SKETCHES) {
+        let mut panel = Panel::new(time_label(model), axis_label(model, name));
+        panel.curve(&path.times, values, Pen::nth(0), Text::default());
+        document.sketch(panel);
+    }
 }
 
 /// The sum of the infected states, if the model says which they are.

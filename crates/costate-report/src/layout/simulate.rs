@@ -40,9 +40,15 @@ pub fn document(model: &Model, simulation: &Simulation, extent: Extent) -> Docum
         document.warning(warning);
     }
 
-    let series: Vec<_> =
-        model.states.iter().zip(&path.states).map(|(x, values)| (&x.symbol, &values[..])).collect();
-    document.sketch(path::together(model, text!("states"), path, &series, 0));
+    // Only a few states are sketched, and of an epidemic the infected ones matter most.
+    let infected = model.epidemic.as_ref().map(|epidemic| epidemic.infected.clone());
+    let shown = infected.unwrap_or_else(|| (0..model.states.len()).collect());
+    path::sketches(
+        &mut document,
+        model,
+        path,
+        shown.iter().map(|&x| (&model.states[x].symbol, &path.states[x])),
+    );
     document.figure(figure(model, simulation, extent));
     document
 }

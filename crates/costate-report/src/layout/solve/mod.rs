@@ -24,7 +24,8 @@ pub fn document(model: &Model, solution: &Solution, extent: Extent) -> Document 
     }
     document.heading(text!("Optimal controls"));
     arcs(&mut document, model, solution, extent);
-    document.sketch(path::controls_panel(model, &solution.path, 0));
+    let controls = model.controls.iter().map(|control| &control.symbol);
+    path::sketches(&mut document, model, &solution.path, controls.zip(&solution.path.controls));
     document.heading(text!("States"));
     states(&mut document, model, solution, extent);
     if let Some(panel) = infected_panel(model, solution) {
@@ -140,7 +141,7 @@ fn states(document: &mut Document, model: &Model, solution: &Solution, extent: E
 }
 
 fn infected_panel(model: &Model, solution: &Solution) -> Option<Panel> {
-    let mut panel = Panel::new(time_label(model), text!("all infected"));
+    let mut panel = Panel::new(time_label(model), text!("all infected (dotted: without control)"));
     let (with, without) = (&solution.path, &solution.baseline.as_ref()?.path);
     panel.curve(
         &with.times,
