@@ -150,7 +150,7 @@ impl Algebraic {
         self.annihilator().without_repeats().monic()
     }
 
-    /// The exact formula, if this is rational or a root of a quadratic: `3/2 - sqrt(5)/2`.
+    /// The exact formula, if this is rational or a root of a quadratic: `(3 - sqrt(5))/2`.
     pub fn to_expr(&self) -> Option<Expr> {
         let [constant, slope, _] = &self.minimal_polynomial().coefficients()[..] else {
             return self.as_rational().map(Expr::rational);
@@ -167,9 +167,9 @@ impl Algebraic {
         if self.compare(&centre.clone().into()).is_lt() {
             scale = -scale;
         }
-        Some(
-            Expr::rational(centre) + Expr::rational(scale) * Expr::rational(radicand.into()).sqrt(),
-        )
+        let below = Expr::rational(centre.denom().clone().lcm(scale.denom()).into());
+        let surd = Expr::rational(scale) * Expr::rational(radicand.into()).sqrt();
+        Some((Expr::rational(centre) * &below + surd * &below) / below)
     }
 
     /// The characteristic polynomial of multiplication by this: a power of the minimal one.

@@ -49,7 +49,10 @@ impl Univariate {
     pub fn complex_roots(&self, bits: u32) -> Exact<Vec<ComplexRoot>> {
         let mut roots = Vec::new();
         for (factor, multiplicity) in self.factors()? {
-            let boxes = factor.isolate_complex_roots(bits.clamp(2, 1 << 16));
+            let boxes = match factor.degree() {
+                1 => vec![(Ball::new(&-factor.coefficient(0), bits), Ball::new(&0.into(), bits))],
+                _ => factor.isolate_complex_roots(bits.min(1 << 15)).ok_or(Failure::GaveUp)?,
+            };
             roots.extend(boxes.into_iter().map(|(re, im)| ComplexRoot { re, im, multiplicity }));
         }
         Ok(roots)

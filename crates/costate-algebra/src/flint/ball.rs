@@ -14,7 +14,7 @@ type Raw = sys::arb_struct;
 /// A midpoint and a radius. Every operation widens the radius enough to cover its rounding, and
 /// works at the greater precision of its operands. What is undefined is a ball that is not finite.
 pub struct Ball {
-    raw: Raw,
+    pub(super) raw: Raw,
     bits: u32,
 }
 

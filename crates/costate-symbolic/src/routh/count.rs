@@ -1,13 +1,10 @@
 //! Where the roots of a polynomial with numerical coefficients lie.
 
 use costate_algebra::{
-    Algebraic, Ball, Exact, Failure, PolynomialOver, Rational, Sign, Univariate,
+    Algebraic, Ball, Exact, Failure, Field, PolynomialOver, Rational, Sign, Univariate,
 };
 
 use super::array::{RouthArray, degree, routh_array};
-
-/// The precision of the coefficients from which floating-point roots are found.
-pub(super) const ROOT_BITS: u32 = 256;
 
 /// How many roots lie on each side of the imaginary axis and on it, with their multiplicities.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -112,11 +109,7 @@ fn count_in_balls(coefficients: &[Algebraic], bits: u32) -> Option<RootCount> {
     let mut signs = vec![upper[0].sign()?];
     while let Some(pivot) = lower.first() {
         signs.push(pivot.sign().filter(|sign| *sign != Sign::Zero)?);
-        let ratio = &upper[0] / pivot;
-        let entry = |j: usize| {
-            lower.get(j).map_or_else(|| upper[j].clone(), |below| &upper[j] - &(&ratio * below))
-        };
-        let next = (1..upper.len()).map(entry).collect();
+        let next = eliminated(&upper, &lower);
         upper = std::mem::replace(&mut lower, next);
     }
     let right = changes(&signs);
@@ -144,35 +137,56 @@ fn rational_factors(coefficients: &[Algebraic]) -> Exact<Option<Vec<(Vec<Algebra
 /// The real part is exactly zero on the axis, and the imaginary part is for a real root.
 pub fn roots(coefficients: &[Algebraic]) -> Exact<Vec<(f64, f64)>> {
     let axis = count_roots(coefficients)?.axis;
-    let mut found = Vec::new();
-    match as_univariate(coefficients) {
-        Some(polynomial) => found = floating_roots(&polynomial)?,
-        None => gather_roots(&PolynomialOver::new(coefficients.to_vec()), &mut found)?,
-    }
+    let found = match as_univariate(coefficients) {
+        Some(polynomial) => floating_roots(&polynomial)?,
+        None => rounded_roots(&PolynomialOver::new(coefficients.to_vec()), &Algebraic::enclose)?,
+    };
     Ok(arranged(found, axis))
 }
 
+/// The roots of a polynomial whose coefficients `enclose` can bound to any number of bits.
+///
 /// Rounding the coefficients would scatter a repeated root, so those are first split off exactly.
-fn gather_roots(polynomial: &PolynomialOver<Algebraic>, found: &mut Vec<(f64, f64)>) -> Exact<()> {
-    let balls: Vec<Ball> = polynomial.coefficients().iter().map(|c| c.enclose(ROOT_BITS)).collect();
-    let roots = rounded_roots(&balls)?;
-    let near =
-        |a: &(f64, f64), b: &(f64, f64)| (a.0 - b.0).hypot(a.1 - b.1) < 0.05 * a.0.hypot(a.1);
-    if (1..roots.len()).any(|k| roots[..k].iter().any(|earlier| near(earlier, &roots[k])))
-        && let Ok((simple, repeats)) = polynomial.split_repeats()
-        && repeats.degree() > 0
-    {
-        gather_roots(&simple, found)?;
-        return gather_roots(&repeats, found);
+pub(super) fn rounded_roots<T: Field>(
+    polynomial: &PolynomialOver<T>,
+    enclose: &dyn Fn(&T, u32) -> Ball,
+) -> Exact<Vec<(f64, f64)>> {
+    let bits = 256 + 16 * polynomial.degree() as u32;
+    let balls: Vec<Ball> = polynomial.coefficients().iter().map(|c| enclose(c, bits)).collect();
+    if !has_simple_roots(&balls, bits) {
+        let (simple, repeats) = polynomial.split_repeats()?;
+        if repeats.degree() > 0 {
+            return Ok(
+                [rounded_roots(&simple, enclose)?, rounded_roots(&repeats, enclose)?].concat()
+            );
+        }
     }
-    found.extend(roots);
-    Ok(())
+    let values: Option<Vec<Rational>> = balls.iter().rev().map(Ball::midpoint).collect();
+    floating_roots(&Univariate::new(&values.ok_or(Failure::GaveUp)?))
 }
 
-/// The roots of the polynomial whose coefficients are these balls' midpoints.
-pub(super) fn rounded_roots(coefficients: &[Ball]) -> Exact<Vec<(f64, f64)>> {
-    let values: Option<Vec<Rational>> = coefficients.iter().rev().map(Ball::midpoint).collect();
-    floating_roots(&Univariate::new(&values.ok_or(Failure::GaveUp)?))
+/// Whether Euclid's algorithm in balls proves that there is no root in common with the derivative.
+fn has_simple_roots(coefficients: &[Ball], bits: u32) -> bool {
+    let slope = |(value, power): (&Ball, usize)| value * &Ball::new(&power.into(), bits);
+    let derivative = coefficients.iter().zip((1..coefficients.len()).rev()).map(slope);
+    let (mut high, mut low): (_, Vec<Ball>) = (coefficients.to_vec(), derivative.collect());
+    while let Some(leading) = low.first() {
+        if leading.contains_zero() {
+            return false;
+        }
+        let remainder = eliminated(&eliminated(&high, &low), &low);
+        high = std::mem::replace(&mut low, remainder);
+    }
+    true
+}
+
+/// What is left of `upper` after a multiple of `lower` has cancelled its first entry.
+fn eliminated(upper: &[Ball], lower: &[Ball]) -> Vec<Ball> {
+    let ratio = &upper[0] / &lower[0];
+    let entry = |j: usize| {
+        lower.get(j).map_or_else(|| upper[j].clone(), |below| &upper[j] - &(&ratio * below))
+    };
+    (1..upper.len()).map(entry).collect()
 }
 
 fn floating_roots(polynomial: &Univariate) -> Exact<Vec<(f64, f64)>> {

@@ -1,14 +1,16 @@
 //! Everything that the Routh-Hurwitz criterion says about one polynomial.
 
 use costate_algebra::{
-    Algebraic, Ball, Budget, Exact, Expr, Failure, Node, RationalFunction, Ring, Sign, Symbol,
+    Algebraic, Ball, Budget, Exact, Expr, Failure, Node, PolynomialOver, RationalFunction, Ring,
+    Sign, Symbol,
 };
 
 use super::array::{RouthArray, hurwitz_determinants, routh_array};
 use super::conditions::{Condition, conditions, constant_sign};
-use super::count::{ROOT_BITS, RootCount, Verdict, arranged, count_roots, roots, rounded_roots};
+use super::count::{RootCount, Verdict, arranged, count_roots, roots, rounded_roots};
 use super::parameter::{ParameterStudy, study};
 use super::radicals::Folded;
+use crate::readable::tidy_signs;
 
 /// The highest degree that [`analyse_polynomial`] takes.
 pub const MAX_DEGREE: usize = 60;
@@ -75,14 +77,15 @@ pub fn analyse_polynomial(
     let style = if has_decimals(polynomial) { as_decimals } else { Expr::clone };
     let written = |value: &Folded| style(&value.written());
     let (array, determinants) = (routh_array(&coefficients)?, hurwitz_determinants(&coefficients)?);
+    let shown: Vec<Expr> = determinants.iter().map(written).collect();
     let mut analysis = RouthAnalysis {
         variable: variable.clone(),
         coefficients: coefficients.iter().map(written).collect(),
         denominator,
         parameters: polynomial.symbols(),
-        array: array.map(written),
+        array: array.map(|entry| signed_like(&written(entry), &shown)),
         signs: array.first_column().map(|pivot| constant_sign(&pivot.0.to_expr())).collect(),
-        determinants: determinants.iter().map(written).collect(),
+        determinants: shown,
         conditions: conditions(&coefficients, &determinants)?,
         count: None,
         roots: Vec::new(),
@@ -92,7 +95,7 @@ pub fn analyse_polynomial(
     let exprs = &analysis.coefficients;
     analysis.parameters.retain(|symbol| exprs.iter().any(|value| value.contains(symbol)));
     if analysis.parameters.is_empty() {
-        analysis.locate_roots()?;
+        analysis.locate_roots(&coefficients)?;
     } else {
         analysis.judge_symbols(&coefficients, &array);
     }
@@ -100,7 +103,7 @@ pub fn analyse_polynomial(
 }
 
 impl RouthAnalysis {
-    fn locate_roots(&mut self) -> Result<(), RouthError> {
+    fn locate_roots(&mut self, coefficients: &[Folded]) -> Result<(), RouthError> {
         let rational: Option<Vec<Algebraic>> =
             self.coefficients.iter().map(|c| Some(c.as_rational()?.clone().into())).collect();
         let count = if let Some(values) = rational {
@@ -108,10 +111,10 @@ impl RouthAnalysis {
             count_roots(&values)?
         } else {
             let count = self.count_from_signs().ok_or(RouthError::Undecided)?;
-            let ball = |value: &Expr| value.enclose(ROOT_BITS, |_| Ball::undefined());
-            let balls: Vec<Ball> = self.coefficients.iter().map(ball).collect();
-            self.roots =
-                arranged(rounded_roots(&balls).or(Err(RouthError::Undecided))?, count.axis);
+            let enclose =
+                |value: &Folded, bits| value.0.to_expr().enclose(bits, |_| Ball::undefined());
+            let roots = rounded_roots(&PolynomialOver::new(coefficients.to_vec()), &enclose);
+            self.roots = arranged(roots.or(Err(RouthError::Undecided))?, count.axis);
             count
         };
         (self.count, self.verdict) = (Some(count), count.verdict());
@@ -175,6 +178,14 @@ fn read(
     let coefficients = above.coefficients(0).into_iter().rev().map(coefficient);
     let denominator = below.contains(0).then(|| Folded(below.clone().into()).written());
     Ok((coefficients.collect::<Exact<_>>()?, denominator))
+}
+
+/// An entry whose denominator is a determinant, and not the negative of one.
+fn signed_like(entry: &Expr, determinants: &[Expr]) -> Expr {
+    let below = entry.fraction().denominator.into_iter().filter(Expr::is_sum);
+    below
+        .filter(|sum| determinants.contains(&sum.negate_terms()))
+        .fold(entry.clone(), |entry, sum| tidy_signs(&(-entry * &sum / sum.negate_terms())))
 }
 
 fn has_decimals(expr: &Expr) -> bool {

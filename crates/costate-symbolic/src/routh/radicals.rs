@@ -20,7 +20,11 @@ impl Folded {
     pub(super) fn written(&self) -> Expr {
         let plain = self.0.to_expr();
         let factored = self.0.to_factored_expr().ok().filter(|_| !plain.is_constant());
-        factored.filter(|factored| factored.size() <= plain.size()).unwrap_or(plain)
+        let is_fraction = |term: &Expr| !term.split_coefficient().0.value().is_integer();
+        let all_fractions = plain.terms().iter().all(is_fraction);
+        factored
+            .filter(|factored| all_fractions || factored.size() <= plain.size())
+            .unwrap_or(plain)
     }
 }
 
