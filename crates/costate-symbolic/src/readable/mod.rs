@@ -11,4 +11,5 @@ pub use differences::weighted_sum;
 pub use distribute::distribute;
 pub use gather::{gather, length, pull_common_factors, shortest};
 pub use names::Names;
+pub(crate) use signs::positive_first;
 pub use signs::tidy_signs;

@@ -12,7 +12,7 @@ pub fn tidy_signs(expr: &Expr) -> Expr {
 }
 
 /// The sum with its first positive term moved to the front.
-pub(super) fn positive_first(sum: &Expr) -> Expr {
+pub(crate) fn positive_first(sum: &Expr) -> Expr {
     let mut terms = sum.terms().to_vec();
     match terms.iter().position(|term| !term.has_minus_sign()) {
         None | Some(0) => sum.clone(),

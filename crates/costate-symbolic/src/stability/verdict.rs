@@ -70,7 +70,7 @@ pub struct Spectrum {
 
 impl Verdict {
     /// The verdict for eigenvalues whose real parts are exactly zero on the axis.
-    fn of<'a>(eigenvalues: impl Iterator<Item = &'a (f64, f64)>) -> Self {
+    pub(crate) fn of<'a>(eigenvalues: impl Iterator<Item = &'a (f64, f64)>) -> Self {
         match eigenvalues.map(|(re, _)| *re).fold(-1.0, f64::max) {
             0.0 => Self::NonHyperbolic,
             largest if largest > 0.0 => Self::Unstable,

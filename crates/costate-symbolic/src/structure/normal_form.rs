@@ -1,0 +1,119 @@
+//! The Byrnes-Isidori normal form: chains of integrators, and the internal dynamics that they drive.
+
+use costate_algebra::{Expr, Symbol};
+
+use super::isolate::Solved;
+use super::span::{Enclosed, Span, sample};
+use super::{Linearisation, invariants};
+
+/// The model in coordinates that separate the outputs from the rest.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct NormalForm {
+    /// The outputs and their derivatives.
+    pub external: Vec<Coordinate>,
+    /// The others.
+    pub internal: Vec<Coordinate>,
+    /// Each state in the new coordinates. If there are no such formulas, this is empty and the
+    /// internal rates are written in the states.
+    pub states: Vec<(Symbol, Expr)>,
+}
+
+/// One new coordinate.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Coordinate {
+    /// Its name.
+    pub name: Symbol,
+    /// What it is, in the states.
+    pub value: Expr,
+    /// Its rate under the linearising law.
+    pub rate: Expr,
+    /// Whether an input enters its rate.
+    pub is_entered: bool,
+}
+
+impl Linearisation {
+    /// The normal form. Its internal coordinates are ones that no input enters as far as those are
+    /// found, and then states.
+    pub fn normal_form(&self) -> NormalForm {
+        let (mut names, mut external) = (self.names.clone(), Vec::new());
+        let stem = names.unused_stem(&["z", "zeta", "q"]);
+        for channel in &self.channels {
+            let chain: Vec<Symbol> = channel.chain().iter().map(|_| names.numbered(stem)).collect();
+            for (order, value) in channel.chain().iter().enumerate() {
+                let rate = chain.get(order + 1).unwrap_or(&channel.new_input).into();
+                let is_entered = order + 1 == chain.len();
+                external.push(Coordinate {
+                    name: chain[order].clone(),
+                    value: value.clone(),
+                    rate,
+                    is_entered,
+                });
+            }
+        }
+        let stem = names.unused_stem(&["eta", "w", "psi"]);
+        let coordinate = |value: Expr| {
+            let gains: Vec<Expr> = (0..self.channels.len())
+                .map(|input| self.plant.along_input(input, &value))
+                .collect();
+            let drift =
+                match self.plant.states.iter().position(|state| value.as_symbol() == Some(state)) {
+                    Some(place) => self.plant.drift[place].clone(),
+                    None => self.plant.along_drift(&value),
+                };
+            let is_entered = !gains.iter().all(Expr::is_zero);
+            let rate = if is_entered { self.under_law(&drift, &gains) } else { drift };
+            Coordinate { name: names.numbered(stem), value, rate, is_entered }
+        };
+        let internal = self.complement().into_iter().map(coordinate).collect();
+        let mut form = NormalForm { external, internal, states: Vec::new() };
+        self.invert(&mut form);
+        form
+    }
+
+    /// Functions whose gradients, at a point in general position, complete those of the outputs.
+    fn complement(&self) -> Vec<Expr> {
+        let (plant, size) = (&self.plant, self.plant.states.len());
+        let mut span = Span::default();
+        let mut is_new = |function: &Expr| {
+            let function = plant.collector.definitions.expand(function);
+            let slope = |state| {
+                Enclosed(function.derivative(state).enclose(256, |name| sample(name, 0, 256)))
+            };
+            span.insert(plant.states.iter().map(slope).collect()).is_ok_and(|added| added.is_some())
+        };
+        self.channels
+            .iter()
+            .flat_map(|channel| channel.chain())
+            .for_each(|function| _ = is_new(function));
+        let nonlinear = std::iter::once_with(|| invariants::nonlinear(plant)).flatten();
+        let candidates = invariants::linear(plant)
+            .into_iter()
+            .chain(nonlinear)
+            .chain(plant.states.iter().map(Expr::from));
+        candidates.filter(is_new).take(size.saturating_sub(self.total_degree())).collect()
+    }
+
+    /// Writes the states and the internal rates in the new coordinates, if that takes only linear
+    /// steps.
+    fn invert(&self, form: &mut NormalForm) {
+        let (mut collector, mut solved) = (self.plant.collector.clone(), Solved::default());
+        let mut all: Vec<&Coordinate> = form.external.iter().chain(&form.internal).collect();
+        all.iter().for_each(|coordinate| collector.add_moving(&coordinate.name));
+        all.sort_by_key(|coordinate| coordinate.value.size());
+        let mut add = |c: &&Coordinate| {
+            solved.add(&collector, &(&c.value - Expr::from(&c.name)), &self.plant.states)
+        };
+        if all.len() < self.plant.states.len() || !all.iter().all(&mut add) {
+            return;
+        }
+        for coordinate in &mut form.internal {
+            let rate = solved.apply(&collector, &coordinate.rate);
+            let is_renaming = rate.size() == coordinate.rate.size() && !coordinate.is_entered;
+            coordinate.rate = if is_renaming { rate } else { collector.tidy(&rate) };
+        }
+        let formula = |state: &Symbol| Some((state.clone(), solved.get(state)?.clone()));
+        form.states = self.plant.states.iter().filter_map(formula).collect();
+    }
+}
