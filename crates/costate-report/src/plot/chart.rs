@@ -28,10 +28,9 @@ pub(super) fn lay_out(panels: &[Panel], voice: Voice) -> Scene {
         let top = scene.height;
         scene.height += if bars > 0 { 60.0 + 1.7 * size * bars as f64 } else { height };
         for (column, panel) in row.iter().enumerate() {
-            let cell = Frame::between(
-                (width * column as f64, top),
-                (width * (column + 1) as f64, scene.height),
-            );
+            // The last panel of a short row takes what is left of it.
+            let right = if column + 1 == row.len() { WIDTH } else { width * (column + 1) as f64 };
+            let cell = Frame::between((width * column as f64, top), (right, scene.height));
             let margin = margins.iter().skip(column).step_by(columns).copied().fold(0.0, f64::max);
             Axes::new(panel, cell, margin.min(width * 0.5), size, voice).draw(height, &mut scene);
         }

@@ -1,4 +1,4 @@
-//! HTML with MathML and SVG. Each displayed formula carries its LaTeX in `data-latex`.
+//! HTML with MathML and SVG. Each formula carries its LaTeX in `data-latex`.
 
 use costate_model::typeset::{Math, Style, escape_html};
 
@@ -69,11 +69,10 @@ fn text(words: &Text, voice: Voice) -> String {
         // Browsers do not break MathML, so a long formula is several elements.
         Span::Math(math) => {
             let parts = voice.typesetter(Style::MathMl).inline().lines(&math, 24.0, 24.0);
-            parts
-                .iter()
-                .map(|part| format!("<math>{part}</math>"))
-                .collect::<Vec<_>>()
-                .join("<wbr>")
+            let parts: Vec<String> =
+                parts.iter().map(|part| format!("<math>{part}</math>")).collect();
+            let latex = escape_html(&voice.typesetter(Style::Latex).line(&math));
+            format!("<span data-latex=\"{latex}\">{}</span>", parts.join("<wbr>"))
         }
     };
     voice.spans(words).into_iter().map(span).collect()
