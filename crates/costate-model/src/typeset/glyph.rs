@@ -35,6 +35,7 @@ pub(super) const CROSS: &Glyph = &glyph("\\times", "×", "\\times", Class::Produ
 pub(super) const DOT: &Glyph = &glyph("\\cdot", "·", "\\cdot", Class::Product);
 pub(super) const COMMA: &Glyph = &glyph(",", ",", ",", Class::Separator);
 pub(super) const PARTIAL: &Glyph = &glyph("\\partial", "∂", "\\partial ", Class::Ordinary);
+pub(super) const SPACE: &Glyph = &glyph("\\,", " ", "\\, ", Class::Ordinary);
 pub(super) const INFINITY: &Glyph = &glyph("\\infty", "∞", "\\infty ", Class::Ordinary);
 pub(super) const PI: &Glyph = &glyph("\\pi", "π", "\\pi ", Class::Ordinary);
 
@@ -62,6 +63,7 @@ pub(super) const GLYPHS: &[&Glyph] = &[
     &glyph("%", "%", "\\%", Class::Ordinary),
     &glyph("...", "…", "\\dots ", Class::Ordinary),
     PARTIAL,
+    SPACE,
     INFINITY,
     PI,
     &glyph("\\sum", "Σ", "\\sum", Class::Ordinary),

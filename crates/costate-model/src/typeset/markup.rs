@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::breaking::Piece;
 use super::escape::{SUBSCRIPTS, SUPERSCRIPTS, escape_html, escape_latex};
-use super::glyph::{Class, Glyph};
+use super::glyph::{Class, Glyph, SPACE};
 use super::math::Bracket;
 use super::spelling::{Mark, Part, Spelt};
 use super::typesetter::Style;
@@ -82,6 +82,9 @@ impl Style {
 
     /// A sign with the space around it. A `tight` one has none.
     pub(super) fn glyph(self, glyph: &Glyph, tight: bool) -> Piece {
+        if glyph.token == SPACE.token {
+            return self.choose(" ", " \\, ", r#"<mspace width="0.17em"></mspace>"#, 0.4);
+        }
         let (before, after, width) = match glyph.class {
             Class::Binary if tight => ("", "", 1.6),
             Class::Ordinary => ("", "", 1.4),

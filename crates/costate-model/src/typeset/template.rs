@@ -15,7 +15,7 @@ use super::math::{Atom, Bracket, Math};
 /// | `( )`, `[ ]`, `\| \|` | brackets |
 /// | `x'`, `x^*`, `x^2`, `x^{-1}`, `x^{}`, `{}_{}` | marks and scripts |
 /// | `\frac{a}{b}`, `\frac{}{}`, `\sqrt{}` | a fraction, a root |
-/// | `\partial \sum \int \infty`, `\det`, `"if"` | signs, any upright word, prose |
+/// | `\partial \sum \int \infty \,`, `\det`, `"if"` | signs, any upright word, prose |
 ///
 /// An argument is an `Expr`, a `Symbol`, a number or a `Math`. It is put in as it is, so a sum that
 /// is multiplied needs brackets in the template.

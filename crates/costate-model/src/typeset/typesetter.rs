@@ -117,7 +117,7 @@ impl<'a> Typesetter<'a> {
                 Piece::glued("", 0.0)
             }
             _ if is_word(before) || is_word(after) || matches!(after, Atom::Word(_)) => {
-                self.style.choose(" ", " \\, ", r#"<mspace width="0.17em"></mspace>"#, 0.4)
+                self.style.glyph(glyph::SPACE, true)
             }
             _ => self.style.choose(" ", " ", "", 0.0),
         };

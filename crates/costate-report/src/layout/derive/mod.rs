@@ -110,12 +110,12 @@ impl Page<'_> {
 
     fn problem(&self, objective: &Objective, name: &Symbol, document: &mut Document) {
         let Self { model, end, .. } = self;
-        let integrand = if objective.running.is_sum() {
+        let integrand = if objective.running.is_sum() || objective.running.has_minus_sign() {
             math!("({})", &objective.running)
         } else {
             (&objective.running).into()
         };
-        let integral = math!("\\int_{}^{} {} dt", &model.time.start, end, integrand);
+        let integral = math!("\\int_{}^{}\\,{}\\,dt", &model.time.start, end, integrand);
         let value = match (objective.running.is_zero(), &objective.terminal) {
             (true, terminal) => self.at_end(terminal),
             (false, terminal) if terminal.is_zero() => integral,
