@@ -220,6 +220,13 @@ pub struct Output {
     pub span: Span,
 }
 
+impl Output {
+    /// An output that is not in the file.
+    pub fn new(name: &str, expr: Expr) -> Self {
+        Self { name: name.to_owned(), expr, span: Span::default() }
+    }
+}
+
 /// Values that replace the file's.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

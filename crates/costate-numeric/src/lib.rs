@@ -1,6 +1,7 @@
 //! Compiled closures, integrators and optimal control solvers for Costate.
 
 mod agreement;
+mod closed_loop;
 mod closure;
 mod direct;
 mod failure;
@@ -15,6 +16,7 @@ pub mod study;
 mod sweep;
 
 pub use agreement::Agreement;
+pub use closed_loop::{Clamp, ClosedLoop, Response};
 pub use closure::{Backend, Closure, Evaluator};
 pub use failure::{Failure, Interrupt};
 pub use inputs::{Inputs, Variation};

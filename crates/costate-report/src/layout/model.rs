@@ -1,6 +1,6 @@
 //! The model itself: its equations, its tables of names, and labels for its axes.
 
-use costate_algebra::{Expr, Symbol};
+use costate_algebra::{Definitions, Expr, Symbol};
 use costate_model::Model;
 
 use crate::{Document, Math, Table, Text, math, text};
@@ -57,6 +57,24 @@ pub fn equations(document: &mut Document, model: &Model, extent: Extent) {
             math!("{} = {}", definitions[i].0, definitions[i].1)
         });
     }
+}
+
+/// The model's definitions that `formulas` use, directly or through others.
+pub(crate) fn definitions_in<'e>(
+    model: &Model,
+    formulas: impl IntoIterator<Item = &'e Expr>,
+) -> Definitions {
+    let mut used: Vec<Symbol> = formulas.into_iter().flat_map(Expr::symbols).collect();
+    for (name, body) in model.definitions.iter().rev() {
+        if used.contains(name) {
+            used.extend(body.symbols());
+        }
+    }
+    let mut found = Definitions::new();
+    for (name, body) in model.definitions.iter().filter(|(name, _)| used.contains(name)) {
+        found.define(name.clone(), body.clone());
+    }
+    found
 }
 
 /// Adds the tables of states, parameters and controls.

@@ -68,6 +68,13 @@ fn product(a: &[Vec<Expr>], b: &[Vec<Expr>], finish: impl Fn(Expr) -> Expr) -> V
 }
 
 impl Kalman {
+    /// The rows of the blocks side by side.
+    pub fn rows(&self) -> Vec<Vec<Expr>> {
+        let row =
+            |i: usize| self.blocks.iter().flat_map(|block| block[i].iter().cloned()).collect();
+        (0..self.blocks[0].len()).map(row).collect()
+    }
+
     /// The matrix in the model's own names, if every entry is short.
     pub(super) fn plain(a: &[Vec<Expr>], b: &[Vec<Expr>], collector: &Collector) -> Option<Self> {
         let mut blocks = vec![b.to_vec()];

@@ -35,6 +35,8 @@ pub struct Linearisation {
 pub struct Channel {
     /// The output's name.
     pub name: String,
+    /// The output as it was given.
+    pub output: Expr,
     /// h, L_f h, …, L_fʳ h.
     pub derivatives: Vec<Expr>,
     /// L_g L_fʳ⁻¹ h for each input; at relative degree 0, what multiplies the input in the output.
@@ -102,7 +104,13 @@ impl Channel {
             gains = (0..plant.inputs.len()).map(|input| plant.along_input(input, last)).collect();
             derivatives.push(plant.along_drift(last));
         }
-        Ok(Self { name: output.name.clone(), derivatives, gains, new_input })
+        Ok(Self {
+            name: output.name.clone(),
+            output: output.expr.clone(),
+            derivatives,
+            gains,
+            new_input,
+        })
     }
 
     /// (v − L_fʳ h) times `factor`, with the sign of `factor` taken into the bracket.

@@ -1,11 +1,11 @@
 //! What inputs can reach and outputs can see, and input-output linearisation.
 //!
-//! [`controllability`] gives the Kalman matrices and their ranks. [`Linearisation::new`] gives the
-//! Lie derivatives and the linearising law, from which follow the normal form, the zero dynamics
-//! and the feedback that places given poles.
+//! [`controllability`] gives the Kalman matrices and their ranks. A [`Design`] holds the linearising
+//! law with its normal form and zero dynamics, and a [`Linearisation`] the law alone.
 
 mod collect;
 mod controllability;
+mod design;
 mod invariants;
 mod isolate;
 mod kalman;
@@ -19,6 +19,7 @@ mod span;
 mod zero_dynamics;
 
 pub use controllability::{Controllability, Pair, Place, Site, controllability, transposed};
+pub use design::Design;
 pub use kalman::Kalman;
 pub use linearisation::{Channel, Linearisation, Obstacle};
 pub use minimum_phase::{MinimumPhase, Rest};

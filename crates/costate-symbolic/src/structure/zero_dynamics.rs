@@ -27,7 +27,6 @@ pub struct ZeroDynamics {
 
 /// Why there are no equations for the zero dynamics.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub enum NoZeroDynamics {
     /// This derivative of an output is zero wherever the earlier ones are at their targets, so
     /// the output stays there whatever the input. The law is singular on the target.
@@ -38,20 +37,6 @@ pub enum NoZeroDynamics {
     Unreachable(Expr),
     /// This state's rate has no limit on the target, where the law is singular.
     Unbounded(Symbol),
-}
-
-impl ZeroDynamics {
-    /// Whether the law divides by zero everywhere on the target.
-    pub fn is_singular(&self) -> bool {
-        self.determinant.is_zero()
-    }
-}
-
-impl NoZeroDynamics {
-    /// Whether the law divides by zero everywhere on the target, if that is known.
-    pub fn is_singular(&self) -> Option<bool> {
-        matches!(self, Self::Invariant(_) | Self::Unbounded(_)).then_some(true)
-    }
 }
 
 impl Linearisation {

@@ -225,7 +225,7 @@ pub fn rows(analysis: &Stability) -> Rows {
     rows
 }
 
-fn kind_name(kind: Kind) -> &'static str {
+pub(crate) fn kind_name(kind: Kind) -> &'static str {
     match kind {
         Kind::DiseaseFree => "disease-free",
         Kind::Endemic => "endemic",
@@ -233,7 +233,7 @@ fn kind_name(kind: Kind) -> &'static str {
     }
 }
 
-fn verdict_name(verdict: Verdict) -> &'static str {
+pub(crate) fn verdict_name(verdict: Verdict) -> &'static str {
     match verdict {
         Verdict::Stable => "stable",
         Verdict::Unstable => "unstable",

@@ -13,6 +13,8 @@ use costate_symbolic::readable::Names;
 use costate_symbolic::stability::{Equilibrium, Kind, Stability};
 
 pub use json::{equilibria_json, json, rows};
+pub(super) use json::{kind_name, verdict_name};
+pub(super) use tables::verdict as verdict_text;
 pub use warnings::{threshold_warnings, warnings};
 
 use super::model::Extent;
@@ -152,10 +154,7 @@ impl<'a> Page<'a> {
 
     /// The name of an equilibrium at the model's values: E₀ for the first without infection.
     fn label(&self, index: usize) -> Math {
-        let stems: Vec<&str> =
-            ["E", "P", "X", "Z"].into_iter().filter(|stem| self.names.is_free(stem)).collect();
-        let first = usize::from(self.analysis.equilibria[0].kind != Kind::DiseaseFree);
-        Math::name(&format!("{}{}", self.names.unused_stem(&stems), index + first))
+        equilibrium_label(&self.names, self.analysis.equilibria[0].kind, index)
     }
 
     /// The equilibria of one family, with their indices.
@@ -192,6 +191,23 @@ impl<'a> Page<'a> {
             1..=6 => text!("{} without {}", title, Text::and(absent)),
             _ => title,
         }
+    }
+}
+
+/// The name of one of a list of equilibria. They count from E₀ if the `first` is without infection.
+pub(super) fn equilibrium_label(names: &Names, first: Kind, index: usize) -> Math {
+    let stems: Vec<&str> =
+        ["E", "P", "X", "Z"].into_iter().filter(|stem| names.is_free(stem)).collect();
+    let number = index + usize::from(first != Kind::DiseaseFree);
+    Math::name(&format!("{}{number}", names.unused_stem(&stems)))
+}
+
+/// The word for a kind of equilibrium, if the model says who is infected.
+pub(super) fn kind_text(kind: Kind) -> Text {
+    match kind {
+        Kind::DiseaseFree => text!("disease-free"),
+        Kind::Endemic => text!("endemic"),
+        Kind::Other => Text::default(),
     }
 }
 

@@ -2,8 +2,8 @@
 
 use costate_algebra::{Expr, Sign};
 use costate_symbolic::stability::{
-    Condition, Equilibrium, Evidence, Existence, Factor, Family, Grounds, Holds, Kind,
-    Linearisation, Row, Shape, Spectrum, Verdict,
+    Condition, Equilibrium, Evidence, Existence, Factor, Family, Grounds, Holds, Linearisation,
+    Row, Shape, Spectrum, Verdict,
 };
 
 use super::{Page, about, cell, polynomial};
@@ -211,11 +211,7 @@ impl Page<'_> {
         ];
         let mut table = Table::new(heads).numeric([4]);
         for (index, equilibrium) in self.analysis.equilibria.iter().enumerate() {
-            let kind = match equilibrium.kind {
-                Kind::DiseaseFree => text!("disease-free"),
-                Kind::Endemic => text!("endemic"),
-                Kind::Other => Text::default(),
-            };
+            let kind = super::kind_text(equilibrium.kind);
             let rest = equilibrium.spectrum.iter().flat_map(|s| {
                 [verdict(s.verdict), shape(s), cell(s.eigenvalues.first().map(|value| value.0))]
             });
@@ -363,7 +359,7 @@ fn complex(re: f64, im: f64) -> Math {
     }
 }
 
-fn verdict(verdict: Verdict) -> Text {
+pub(crate) fn verdict(verdict: Verdict) -> Text {
     match verdict {
         Verdict::Stable => text!("stable"),
         Verdict::Unstable => text!("unstable"),
