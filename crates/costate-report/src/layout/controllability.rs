@@ -230,7 +230,7 @@ impl Page<'_> {
             );
         }
         document.subheading(text!("Rank")).paragraph(text!(
-            "The full rank is {}. The generic rank is that for almost all states, controls and parameters.",
+            "The full rank is {}. The generic rank is that for almost all states, controls and parameters. The verdicts are about the linearisation: the model itself may do better.",
             self.size()
         ));
         document.table(table);

@@ -101,7 +101,7 @@ impl Kalman {
         let letter =
             namer.letter(if swapped { &["o", "n", "r", "g"] } else { &["k", "m", "q", "p"] });
         while blocks.len() < a.len().min(MOST_ENTRIES / (a.len() * width)) {
-            let next = product(a, &blocks[blocks.len() - 1], |entry| entry);
+            let next = product(a, &blocks[blocks.len() - 1], |entry| gather(&entry));
             let column = |j: usize| blocks.len() * width + j;
             blocks.push(
                 namer.name(

@@ -110,7 +110,9 @@ impl Linearisation {
         }
         for coordinate in &mut form.internal {
             let rate = solved.apply(&collector, &coordinate.rate);
-            let is_renaming = rate.size() == coordinate.rate.size() && !coordinate.is_entered;
+            let is_renaming = coordinate.value.depth() == 1
+                && !coordinate.is_entered
+                && rate.size() <= 2 * coordinate.rate.size();
             coordinate.rate = if is_renaming { rate } else { collector.tidy(&rate) };
         }
         let formula = |state: &Symbol| Some((state.clone(), solved.get(state)?.clone()));

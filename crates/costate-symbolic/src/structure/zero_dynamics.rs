@@ -166,7 +166,7 @@ fn reduced(model: &Model, target: &Solved, rates: Vec<(usize, Expr)>) -> Model {
         state.rate = rate;
         reduced.states.push(state);
     }
-    (reduced.objective, reduced.outputs) = (None, Vec::new());
+    (reduced.objective, reduced.outputs, reduced.controls) = (None, Vec::new(), Vec::new());
     (reduced.constraints, reduced.final_conditions) = (Vec::new(), Vec::new());
     reduced
 }

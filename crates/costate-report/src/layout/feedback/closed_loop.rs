@@ -24,22 +24,30 @@ pub struct Loop<'a> {
 /// The outputs, the inputs and the states, with and without feedback.
 pub fn figure(model: &Model, design: &Design, run: &ClosedLoop, extent: Extent) -> Figure {
     let page = Page::new(model, design, extent);
-    let mut panels: Vec<Panel> =
-        (0..page.channels().len()).map(|place| page.output_panel(run, place)).collect();
+    let mut panels = Vec::new();
+    for (place, designed) in run.designed.iter().enumerate() {
+        let mut panel = page.output_panel(run, place);
+        panel.line(designed.iter().copied(), Pen::nth(2), text!("designed response"));
+        panels.push(panel);
+    }
     panels.extend(page.input_panels(run));
     let open =
         run.open.as_ref().map(|open| (&open.path, Pen::reference(), text!("without feedback")));
     let paths: Vec<_> =
         open.into_iter().chain([(&run.closed.path, Pen::nth(0), text!("with feedback"))]).collect();
-    let is_output = |place: usize| {
-        page.channels().iter().any(|c| c.output.as_symbol() == Some(&model.states[place].symbol))
-    };
+
     let states = state_panels(model, &paths, extent).into_iter().enumerate();
-    panels.extend(states.filter(|(place, _)| !is_output(*place)).map(|(_, panel)| panel));
+    panels.extend(states.filter(|(place, _)| !page.is_output(*place)).map(|(_, panel)| panel));
     Figure::new(model, text!("The closed loop, and the model without feedback."), panels)
 }
 
 impl Page<'_> {
+    fn is_output(&self, state: usize) -> bool {
+        self.channels()
+            .iter()
+            .any(|channel| channel.output.as_symbol() == Some(&self.model.states[state].symbol))
+    }
+
     fn output_panel(&self, run: &ClosedLoop, place: usize) -> Panel {
         let channel = &self.channels()[place];
         let label = channel
@@ -47,7 +55,7 @@ impl Page<'_> {
             .as_symbol()
             .map_or_else(|| self.output(place).into(), |state| axis_label(self.model, state));
         let mut panel = Panel::new(time_label(self.model), label);
-        panel.title(text!("output: {}", &channel.name));
+
         if let Some(open) = &run.open {
             panel.curve(
                 &open.path.times,
@@ -62,7 +70,7 @@ impl Page<'_> {
             Pen::nth(0),
             text!("with feedback"),
         );
-        panel.line(run.designed[place].iter().copied(), Pen::nth(2), text!("designed response"));
+
         panel
     }
 
@@ -98,8 +106,8 @@ impl Page<'_> {
             if !poles.is_empty() {
                 let equation = self.error_equation(place, placement);
                 document.paragraph(text!(
-                    "With the poles {}, the output is to obey {}. That takes",
-                    Text::and(poles),
+                    "With poles at {}, the output is to obey {}. That takes",
+                    Math::list(poles),
                     equation
                 ));
             }
@@ -118,15 +126,17 @@ impl Page<'_> {
         for (place, designed) in run.designed.iter().enumerate() {
             let open = run.open.as_ref().map(|open| brief(last(&open.outputs[place])));
             let designed = designed.last().map(|&(_, value)| brief(value));
+            let state = self.channels()[place].output.as_symbol();
             table.row([
-                self.output(place).into(),
+                state.map_or_else(|| self.output(place).into(), Text::from),
                 brief(last(&run.closed.outputs[place])),
                 designed.unwrap_or_default(),
                 open.unwrap_or_default(),
             ]);
         }
         let states = &self.model.states;
-        for (place, state) in states.iter().enumerate().take(self.extent.shown(states.len())) {
+        let shown = states.iter().enumerate().take(self.extent.shown(states.len()));
+        for (place, state) in shown.filter(|(place, _)| !self.is_output(*place)) {
             let open = run.open.as_ref().map(|open| brief(last(&open.path.states[place])));
             table.row([
                 (&state.symbol).into(),

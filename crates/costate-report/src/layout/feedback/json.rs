@@ -26,8 +26,8 @@ pub fn json(model: &Model, design: &Design, closed: Option<Loop>) -> Value {
         Some(phase) => equilibria(phase, inputs),
         None => (json!([]), Map::new()),
     };
-    json!({
-        "relative_degree": each(&|channel| channel.relative_degree().into()),
+    let mut result = json!({
+    "relative_degree": each(&|channel| channel.relative_degree().into()),
         "new_input": each(&|channel| channel.new_input.name().into()),
         "law": by_input(inputs, &linearisation.laws),
         "lie_derivatives": object(channels.iter().map(|channel| (&channel.name, exprs(&channel.derivatives)))),
@@ -40,9 +40,12 @@ pub fn json(model: &Model, design: &Design, closed: Option<Loop>) -> Value {
             "states": assignments(&form.states),
         },
         "zero_dynamics": design.zero_dynamics.as_ref().ok().map(|zero| zero_dynamics(zero, inputs, equilibria)),
-        "closed_loop": closed.and_then(|closed| closed_loop(model, design, closed)),
         "where": names,
-    })
+    });
+    if let Some(path) = closed.and_then(|closed| closed_loop(model, design, closed)) {
+        result["closed_loop"] = path;
+    }
+    result
 }
 
 fn by_input(inputs: &[Symbol], values: &[Expr]) -> Value {

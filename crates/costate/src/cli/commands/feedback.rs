@@ -211,7 +211,7 @@ fn input(model: &Model, typed: &str) -> Outcome<usize> {
 }
 
 fn pole(typed: &str) -> Outcome<Pole> {
-    let source = Source::new("--poles", typed.replace('j', "i"));
+    let source = Source::new("--poles", &typed.replace('j', "i"));
     let parts =
         read_free(&source, "i")?.0.coefficients(&Symbol::new("i"), &[], Budget::terms(10)).ok();
     let numbers: Option<Vec<_>> =
