@@ -3,7 +3,8 @@
 use costate_algebra::{Budget, Expr, Ring, Symbol};
 
 use super::families::{Draft, Existence};
-use super::linearisation::{Ground, RawFactor};
+use super::characteristic::RawFactor;
+use super::linearisation::Ground;
 use super::shorthand::Shorthand;
 use super::signs::{Grounds, Known};
 use super::with_r0::turn_sign;
@@ -13,6 +14,8 @@ use crate::routh::hurwitz_determinants;
 const EXPANDED: usize = 6;
 /// The highest degree for which a proof of their signs is tried.
 const PROVED: usize = 4;
+/// The longest form with R0 that is shown.
+const LONGEST: usize = 150;
 
 /// A monic factor sⁿ + a₁ sⁿ⁻¹ + … + aₙ of a characteristic polynomial.
 #[derive(Clone, Debug)]
@@ -73,10 +76,10 @@ pub(super) struct Tabulator<'a> {
 impl Tabulator<'_> {
     pub fn factors(&mut self, raw: Vec<RawFactor>) -> Vec<Factor> {
         let mut factors: Vec<Factor> = Vec::new();
-        for RawFactor { coefficients, block } in raw {
+        for RawFactor { coefficients, block, quotient } in raw {
             let states = block.iter().map(|&i| self.ground.setting.system.states[i].clone());
-            let coefficients: Vec<Expr> =
-                coefficients.iter().map(|c| self.draft.short.tidy(c)).collect();
+            let tidied = |c: &Expr| if quotient.is_some() { c.clone() } else { self.draft.short.tidy(c) };
+ let coefficients: Vec<Expr> = coefficients.iter().map(tidied).collect();
             match factors.iter_mut().find(|factor| factor.raw == coefficients) {
                 Some(factor) => {
                     factor.multiplicity += 1;
@@ -84,74 +87,78 @@ impl Tabulator<'_> {
                         states.filter(|state| !factor.states.contains(state)).collect::<Vec<_>>(),
                     );
                 }
-                None => factors.push(self.factor(coefficients, states.collect())),
+                None => factors.push(self.factor(coefficients, quotient, states.collect())),
             }
         }
         factors
     }
 
-    fn factor(&mut self, raw: Vec<Expr>, states: Vec<Symbol>) -> Factor {
+    fn factor(&mut self, raw: Vec<Expr>, quotient: Option<(Vec<Expr>, Vec<Expr>)>, states: Vec<Symbol>) -> Factor {
         let degree = raw.len();
-        let last = self.last_with_r0(&raw[degree - 1]);
+        let last = self.with_r0(&raw[degree - 1]);
         let short = &mut self.draft.short;
-        let shown = |short: &Shorthand, formula: &Expr| short.show(&turn_sign(formula));
         let mut names = Vec::new();
-        let coefficients: Vec<Expr> =
-            if degree == 1 {
-                vec![shown(short, &short.shortest(raw[0].clone(), [last.clone()]))]
-            } else {
-                let stem = short
-                    .taken
-                    .unused_stem(&["a", "b", "c", "d", "e", "f", "p", "q", "w", "x", "y", "z"]);
-                names.extend((1..).zip(&raw).map(|(index, formula)| {
-                    (short.fresh(&format!("{stem}{index}")), formula.clone())
-                }));
-                names.iter_mut().for_each(|(_, formula)| *formula = shown(short, formula));
-                names.iter().map(|(name, _)| name.into()).collect()
+        let coefficients: Vec<Expr> = if degree == 1 {
+            vec![presented(short, last.as_ref().unwrap_or(&raw[0]))]
+        } else {
+            let stem = short.taken.unused_stem(&["a", "b", "c", "d", "e", "f", "p", "q", "w", "x", "y", "z"]);
+            let symbols: Vec<Symbol> = (0..degree).map(|_| short.taken.numbered(stem)).collect();
+            let formulas = match quotient {
+                Some((whole, divisor)) => by_division(short, &symbols, &whole, &divisor),
+                None => raw.iter().map(|formula| presented(short, formula)).collect(),
             };
-        let routh =
-            if degree == 1 { Vec::new() } else { routh_rows(short, &coefficients, &mut names) };
+            names.extend(symbols.iter().cloned().zip(formulas));
+            symbols.iter().map(Expr::from).collect()
+        };
+        let routh = if degree == 1 { Vec::new() } else { routh_rows(short, &coefficients, &mut names) };
         let mut conditions = Vec::new();
         for (index, expr) in determinants(&coefficients, &routh).into_iter().enumerate() {
-            let formula = expr.substitute(|s| {
-                Some(raw[coefficients.iter().position(|c| c.as_symbol() == Some(s))?].clone())
-            });
-            let holds =
-                if index == 0 || degree <= PROVED { self.holds(&formula) } else { Holds::Depends };
+            let formula = expr.substitute(|s| Some(raw[coefficients.iter().position(|c| c.as_symbol() == Some(s))?].clone()));
+            let holds = if index == 0 || degree <= PROVED { self.holds_either_way(&formula, degree) } else { Holds::Depends };
             conditions.push(Condition { expr, rewritten: None, holds });
         }
-        let holds = Some(self.holds(&last))
-            .filter(|holds| *holds != Holds::Depends)
-            .unwrap_or_else(|| self.holds(&raw[degree - 1]));
-        let rewritten = Some(shown(&self.draft.short, &last));
+        let holds = last.as_ref().map(|last| self.holds(last)).filter(|holds| *holds != Holds::Depends);
+        let holds = holds.unwrap_or_else(|| self.holds(&raw[degree - 1]));
         let known = names.get(degree - 1).map_or(&coefficients[0], |(_, formula)| formula);
-        let rewritten = rewritten.filter(|formula| formula != known);
+        let rewritten = last.map(|last| self.draft.short.show(&turn_sign(&last))).filter(|formula| degree > 1 && formula != known);
         conditions.push(Condition { expr: coefficients[degree - 1].clone(), rewritten, holds });
         self.apply_theorem(&states, &mut conditions);
         Factor { states, multiplicity: 1, coefficients, names, routh, conditions, raw }
     }
 
-    /// The constant coefficient with R0, if that shows its sign or shortens it.
-    fn last_with_r0(&mut self, last: &Expr) -> Expr {
-        let Draft { short, closed, stand_ins, principal, .. } = &mut *self.draft;
+    /// `expr` with the family's closed formulas in place of its marks, if it holds any.
+    fn in_constants(&self, expr: &Expr) -> Option<Expr> {
+        let Draft { short, closed, family, .. } = &*self.draft;
+        let (closed, marked) = (closed.as_ref()?, short.in_sums(expr));
+        let plain = marked.substitute(|symbol| Some(closed[family.marks.iter().position(|mark| mark.as_ref() == Some(symbol))?].clone()));
+        let pivot = self.ground.levels.pivot(&family.existence);
+        (plain != marked).then(|| pivot.map_or(plain.clone(), |(constant, value)| plain.with(constant, value)))
+    }
+
+    /// A constant coefficient with R0, if that shows its sign or much shortens it.
+    fn with_r0(&mut self, last: &Expr) -> Option<Expr> {
         let levels = self.ground.levels;
-        if levels.levels.is_empty()
-            || last.as_symbol().is_some()
-            || (closed.is_none() && !*principal)
-        {
-            return last.clone();
+        if levels.levels.is_empty() || last.as_symbol().is_some() || (self.draft.closed.is_none() && !self.draft.principal) {
+            return None;
         }
-        let in_constants = short.in_sums(last).substitute(|symbol| {
-            Some(
-                closed.as_ref()?
-                    [stand_ins.iter().position(|mark| mark.as_symbol() == Some(symbol))?]
-                .clone(),
-            )
-        });
-        let rewritten = levels.rewrite(short, &in_constants);
-        let decides =
-            levels.levels.iter().any(|level| rewritten.factors().contains(&level.excess()));
-        if decides { rewritten } else { short.shortest(last.clone(), [rewritten]) }
+        let in_constants = self.in_constants(last);
+        let short = &mut self.draft.short;
+        let rewritten = levels.rewrite(short, in_constants.as_ref().unwrap_or(last));
+        let rewritten = match in_constants.filter(|_| !levels.decides(&rewritten)) {
+            // A factor that was split off with the sums opened needs them opened here too.
+            Some(in_constants) => short.tidy(&short.opened(&in_constants)),
+            None => rewritten,
+        };
+        let is_short = short.cost(&rewritten) <= LONGEST;
+        ((levels.decides(&rewritten) && is_short) || 3 * short.cost(&rewritten) < 2 * short.cost(last)).then_some(rewritten)
+    }
+
+    /// When `formula` is positive, as it stands or else in the constants.
+    fn holds_either_way(&mut self, formula: &Expr, degree: usize) -> Holds {
+        match self.holds(formula) {
+            Holds::Depends if degree < PROVED => self.in_constants(formula).map_or(Holds::Depends, |plain| self.holds(&plain)),
+            holds => holds,
+        }
     }
 
     fn holds(&mut self, formula: &Expr) -> Holds {
@@ -194,6 +201,23 @@ impl Tabulator<'_> {
             }
         }
     }
+}
+
+fn presented(short: &mut Shorthand, formula: &Expr) -> Expr {
+    let regrouped = short.regroup(formula, &short.aliased());
+    let spread = short.spread(&regrouped);
+    short.show(&turn_sign(&spread))
+}
+
+/// The coefficients of `whole`/`divisor`, each in the names of those before it.
+fn by_division(short: &mut Shorthand, names: &[Symbol], whole: &[Expr], divisor: &[Expr]) -> Vec<Expr> {
+    let mut coefficient = |k: usize| {
+        let earlier = |j: usize| if j == k { Expr::one() } else { Expr::from(&names[k - j - 1]) };
+        let taken: Vec<Expr> = divisor.iter().take(k + 1).enumerate().map(|(j, d)| -(short.tidy(d) * earlier(j))).collect();
+        let formula = short.tidy(&whole[k]) + Expr::sum(taken);
+        short.show(&formula)
+    };
+    (0..names.len()).map(&mut coefficient).collect()
 }
 
 /// The Routh array of a monic polynomial with named coefficients. Entries that are worked out get

@@ -65,12 +65,8 @@ pub struct SignCase {
     pub current: bool,
 }
 
-pub(super) fn condense(
-    short: &mut Shorthand,
-    levels: &Levels,
-    unknown: Symbol,
-    raw: &[Expr],
-) -> Condensed {
+/// The coefficients in their shortest forms, without a common factor and with a positive first one.
+pub(super) fn normalised(short: &mut Shorthand, levels: &Levels, raw: &[Expr]) -> Vec<Expr> {
     let turned = short.guide(&raw[0]) < 0.0;
     let mut formulas: Vec<Expr> = raw
         .iter()
@@ -83,10 +79,11 @@ pub(super) fn condense(
     if short.guide(&common) > 0.0 {
         formulas.iter_mut().for_each(|formula| *formula = &*formula / &common);
     }
-    let level = levels
-        .levels
-        .iter()
-        .find(|level| formulas.iter().any(|f| f.factors().contains(&level.excess())));
+    formulas
+}
+
+pub(super) fn condense(short: &mut Shorthand, levels: &Levels, unknown: Symbol, formulas: &[Expr]) -> Condensed {
+    let level = levels.levels.iter().find(|level| formulas.iter().any(|f| f.factors().contains(&level.excess())));
     let stem = short.taken.unused_stem(&["A", "P", "Q", "B", "C", "G", "H"]);
     let mut coefficients = Vec::new();
     for (index, formula) in formulas.iter().enumerate() {

@@ -3,7 +3,7 @@
 use costate_algebra::{Expr, Symbol};
 
 use super::conserved::{Conserved, with_levels};
-use super::descartes::{Condensed, condense};
+use super::descartes::{Condensed, condense, normalised};
 use super::disease_free::DiseaseFree;
 use super::elimination::{Branch, Problem, solve};
 use super::forces::{forces, in_forces};
@@ -73,7 +73,7 @@ pub enum Existence {
     Always,
     /// When this reproduction number exceeds 1.
     AboveOne(Symbol),
-    /// When these are all positive.
+    /// At least where these are all positive.
     Where(Vec<Expr>),
     /// The formulas do not say.
     Unknown,
@@ -315,20 +315,20 @@ impl Writer<'_> {
             .iter()
             .map(|value| if is_closed { levels.rewrite(short, value) } else { value.clone() })
             .collect();
-        let polynomial = branch
-            .root
-            .as_ref()
-            .map(|(root, raw)| condense(short, levels, self.marks[*root].clone(), raw));
-        let mut draft = Draft::bare(setting, self.kind, self.quest.stars, |i| !values[i].is_zero());
-        let Draft { family, short, .. } = &mut draft;
-        let given: Vec<usize> = branch
-            .free
-            .iter()
-            .copied()
-            .chain(branch.root.as_ref().map(|(root, _)| *root))
-            .collect();
+        let given: Vec<usize> = branch.free.iter().copied().chain(branch.root.as_ref().map(|(root, _)| *root)).collect();
         let equations: Vec<Expr> = self.equations.iter().map(marked).collect();
-        let steps = self.chain(short, &equations, &values, &given);
+        let mut steps = self.chain(short, &equations, &values, &given);
+        let mut coefficients = branch.root.as_ref().map_or_else(Vec::new, |(_, raw)| normalised(short, levels, raw));
+        self.shorten(short, &mut coefficients, &mut steps);
+        let polynomial = branch.root.as_ref().map(|(root, _)| condense(short, levels, self.marks[*root].clone(), &coefficients));
+        let mut draft = Draft::bare(setting, self.kind, self.quest.stars, |i| !values[i].is_zero());
+        let Draft { family, short, stand_ins, .. } = &mut draft;
+        for (stand_in, value) in stand_ins.iter_mut().zip(&values).filter(|_| !is_closed) {
+            let is_fixed = || self.marks.iter().all(|mark| !value.contains(mark)) && short.cost(value) < 16;
+            if is_fixed() || value.as_symbol().is_some_and(|mark| self.quest.stars.contains(mark)) {
+                *stand_in = value.clone();
+            }
+        }
         family.steps = steps
             .iter()
             .map(|(name, formula)| (name.clone(), short.show(&turn_sign(formula))))
@@ -353,6 +353,20 @@ impl Writer<'_> {
             draft.closed = Some(plain[..count].to_vec());
         }
         draft
+    }
+
+    /// Names the long sums that recur in a family's formulas, starting with the leading coefficient's.
+    fn shorten(&self, short: &mut Shorthand, coefficients: &mut [Expr], steps: &mut [(Symbol, Expr)]) {
+        let is_constant = |sum: &Expr| self.marks.iter().all(|mark| !sum.contains(mark));
+        let leading = coefficients.first().map_or(&[][..], Expr::factors).iter().map(|factor| factor.base_and_exponent().0);
+        let mut leading: Vec<Expr> = leading.filter(|_| coefficients.len() > 2).filter(Expr::is_sum).collect();
+        leading.sort_by_key(Expr::size);
+        leading.truncate(1);
+        short.name_recurring(&leading, &leading, is_constant);
+        let named = short.aliased();
+        let mut formulas: Vec<&mut Expr> = coefficients.iter_mut().chain(steps.iter_mut().map(|(_, formula)| formula)).collect();
+        formulas.iter_mut().for_each(|formula| **formula = short.regroup(formula, &named));
+        short.name_recurring(&formulas.into_iter().map(|formula| formula.clone()).collect::<Vec<_>>(), &[], is_constant);
     }
 
     /// The unknowns in the order that gives the shortest formulas, each from its own equation and
@@ -410,29 +424,45 @@ impl Writer<'_> {
 
 /// Finds when all of `values` are non-negative, and assumes that in `short` if it is R0 > 1.
 fn existence(short: &mut Shorthand, levels: &Levels, values: &[Expr]) -> Existence {
-    let doubtful: Vec<&Expr> =
-        values.iter().filter(|value| !short.sign(value).is_not_negative()).collect();
-    if doubtful.is_empty() {
-        return Existence::Always;
+    let mut doubtful: Vec<&Expr> = values.iter().filter(|value| !short.sign(value).is_not_negative()).collect();
+    let level = levels.levels.iter().find(|level| doubtful.iter().any(|value| value.factors().contains(&level.excess())));
+    let mut above = short.clone();
+    level.inspect(|level| above.signs.assume(level.gauge.clone(), Range::AboveOne));
+    let mut sign = |factor: &Expr| {
+        let pivots = level.into_iter().flat_map(|level| &level.pivots).map(|(constant, value)| factor.with(constant, value));
+        let signs = std::iter::once(factor.clone()).chain(pivots).map(|form| above.sign(&form));
+        signs.into_iter().find_map(|sign| (sign.is_not_negative() || sign.is_not_positive()).then_some(sign.is_not_negative()))
+    };
+    // Each factor of unknown sign is taken with the sign that the simplest state needs of it.
+    doubtful.sort_by_key(|value| value.size());
+    let mut needed: Vec<(Expr, bool)> = Vec::new();
+    for value in &doubtful {
+        let known = needed.len();
+        let mut positive = true;
+        for (base, exponent) in value.factors().iter().map(Expr::base_and_exponent) {
+            if exponent.as_integer().is_none_or(|power| power % 2 != 0) {
+                let assumed = needed.iter().find(|(other, _)| *other == base).map(|(_, sign)| *sign);
+                positive ^= !assumed.or_else(|| sign(&base)).unwrap_or_else(|| {
+                    needed.push((base, true));
+                    true
+                });
+            }
+        }
+        match needed[known..].last_mut() {
+            Some((_, sign)) => *sign = positive,
+            None if !positive => return Existence::Unknown,
+            None => {}
+        }
     }
-    for level in &levels.levels {
-        let mut above = short.clone();
-        above.signs.assume(level.gauge.clone(), Range::AboveOne);
-        let decisive = doubtful.iter().any(|value| value.factors().contains(&level.excess()));
-        if decisive && doubtful.iter().all(|value| above.sign(value).is_not_negative()) {
+    match level {
+        None if needed.is_empty() => Existence::Always,
+        Some(level) if needed.is_empty() => {
             *short = above;
-            return Existence::AboveOne(level.number.clone());
+            Existence::AboveOne(level.number.clone())
+        }
+        _ => {
+            let others = needed.into_iter().map(|(factor, positive)| short.show(&if positive { factor } else { turn_sign(&-factor) }));
+            Existence::Where(level.map(|level| Expr::from(&level.number) - Expr::one()).into_iter().chain(others).collect())
         }
     }
-    let mut conditions: Vec<Expr> = Vec::new();
-    for value in doubtful {
-        let open = value.factors().iter().filter(|factor| !short.sign(factor).is_not_negative());
-        let condition = turn_sign(&Expr::product(
-            open.map(|factor| factor.base_and_exponent().0).collect::<Vec<_>>(),
-        ));
-        if !conditions.contains(&condition) {
-            conditions.push(condition);
-        }
-    }
-    Existence::Where(conditions.iter().map(|condition| short.show(condition)).collect())
 }

@@ -1,18 +1,19 @@
 //! The Jacobian at a family of equilibria, and its characteristic polynomial in factors.
 
-use costate_algebra::{Budget, Expr, Rational, Ring, Symbol, Univariate, triangular_blocks};
+use costate_algebra::{Expr, Symbol, triangular_blocks};
 use rustc_hash::FxHashMap;
 
+use super::characteristic::{Blocks, Factors};
 use super::conditions::{Factor, Tabulator};
 use super::disease_free::DiseaseFree;
-use super::families::{Draft, Existence};
+use super::families::Draft;
 use super::setting::Setting;
 use super::shorthand::Shorthand;
 use super::tidy::READABLE;
 use super::with_r0::{Levels, turn_sign};
 
-/// The largest block of the Jacobian whose polynomial is worked out as formulas.
-const BLOCK: usize = 10;
+/// The most terms of a coefficient for which the entries' terms keep names of their own.
+const SHORT: usize = 16;
 /// The longest Jacobian, and the longest coefficient, that is written in the constants alone.
 const LONGEST: (usize, usize) = (220, 110);
 
@@ -30,12 +31,6 @@ pub struct Linearisation {
     pub unfactored: Vec<Vec<Symbol>>,
 }
 
-/// The coefficients after the leading 1 of a factor, and the states of its block.
-pub(super) struct RawFactor {
-    pub coefficients: Vec<Expr>,
-    pub block: Vec<usize>,
-}
-
 /// What a linearisation needs besides its family.
 pub(super) struct Ground<'a> {
     pub setting: &'a Setting,
@@ -50,15 +45,12 @@ pub(super) struct Ground<'a> {
 
 pub(super) fn linearise(ground: &Ground<'_>, draft: &mut Draft) -> Option<Linearisation> {
     let first = draft.short.visible_count();
-    let (jacobian, (raw, unfactored)) = match in_constants(ground, draft) {
+    let (jacobian, Factors { factors: raw, unfactored }) = match in_constants(ground, draft) {
         Some(found) => found,
         None => {
-            let mut jacobian = at_marks(ground, draft)?;
-            if !draft.principal {
-                name_long_terms(&mut draft.short, &draft.stand_ins, &mut jacobian);
-            }
-            let factors = factorise(&mut draft.short, &jacobian, READABLE);
-            (jacobian, factors)
+            let jacobian = at_marks(ground, draft)?;
+            let (jacobian, blocks) = in_names(ground.setting, draft, jacobian);
+            (jacobian, blocks.factors(&draft.short))
         }
     };
     let abbreviations = draft.short.abbreviations(first);
@@ -66,7 +58,11 @@ pub(super) fn linearise(ground: &Ground<'_>, draft: &mut Draft) -> Option<Linear
     let names = |block: &Vec<usize>| {
         block.iter().map(|&i| ground.setting.system.states[i].clone()).collect()
     };
-    let shown = |entry: &Expr| draft.short.show(&turn_sign(entry));
+    let shown = |entry: &Expr| {
+        let mut terms = turn_sign(entry).terms().to_vec();
+        terms.sort_by_key(Expr::has_minus_sign);
+        draft.short.show(&Expr::sum(terms))
+    };
     Some(Linearisation {
         jacobian: jacobian.iter().map(|row| row.iter().map(shown).collect()).collect(),
         abbreviations,
@@ -135,7 +131,6 @@ fn at_marks(ground: &Ground<'_>, draft: &mut Draft) -> Option<Vec<Vec<Expr>>> {
     substituted(ground, stand_ins, |symbol| marked.get(symbol).cloned())
 }
 
-type Factors = (Vec<RawFactor>, Vec<Vec<usize>>);
 
 /// The Jacobian and its factors with closed formulas put in for the states, if that stays short.
 fn in_constants(ground: &Ground<'_>, draft: &mut Draft) -> Option<(Vec<Vec<Expr>>, Factors)> {
@@ -143,11 +138,7 @@ fn in_constants(ground: &Ground<'_>, draft: &mut Draft) -> Option<(Vec<Vec<Expr>
     let closed = closed.as_ref()?;
     let setting = ground.setting;
     // One transmission rate gives way to R0 throughout, so that like terms still cancel.
-    let level =
-        ground.levels.levels.iter().find(
-            |level| matches!(&family.existence, Existence::AboveOne(n) if *n == level.number),
-        );
-    let pivot = level.filter(|level| level.is_power).and_then(|level| level.pivots.first());
+    let pivot = ground.levels.pivot(&family.existence);
     let with_r0 = |expr: &Expr| {
         pivot.map_or_else(|| expr.clone(), |(constant, value)| expr.with(constant, value))
     };
@@ -174,139 +165,72 @@ fn in_constants(ground: &Ground<'_>, draft: &mut Draft) -> Option<(Vec<Vec<Expr>
             return None;
         }
     }
-    let (mut factors, unfactored) = factorise(short, &jacobian, READABLE / 4);
-    for coefficient in factors.iter_mut().flat_map(|factor| &mut factor.coefficients) {
-        *coefficient = short.tidy(coefficient);
-        if short.cost(coefficient) > LONGEST.1 {
-            return None;
+    let mut found = Blocks::of(setting, short, &jacobian, READABLE / 4).factors(short);
+    for factor in &mut found.factors {
+        factor.quotient = None;
+        for coefficient in &mut factor.coefficients {
+            *coefficient = short.tidy(coefficient);
+            if short.cost(coefficient) > LONGEST.1 {
+                return None;
+            }
         }
     }
-    unfactored.is_empty().then_some((jacobian, (factors, unfactored)))
+    found.unfactored.is_empty().then_some((jacobian, found))
 }
 
-/// Names the terms that hold marks, in blocks large enough for them to recur in products.
-fn name_long_terms(short: &mut Shorthand, marks: &[Expr], jacobian: &mut [Vec<Expr>]) {
+/// The Jacobian in marks, with names for its long terms or, if the polynomial is still long, for
+/// whole entries.
+fn in_names(setting: &Setting, draft: &mut Draft, jacobian: Vec<Vec<Expr>>) -> (Vec<Vec<Expr>>, Blocks) {
     let blocks = triangular_blocks(jacobian.len(), |i, j| !jacobian[i][j].is_zero());
-    if blocks.iter().all(|block| block.len() < 3) {
-        return;
+    if draft.principal || blocks.iter().all(|block| block.len() < 3) {
+        let blocks = Blocks::of(setting, &draft.short, &jacobian, READABLE);
+        return (jacobian, blocks);
     }
-    let stem = short.taken.unused_stem(&["m", "j", "z", "y", "n"]);
-    let mut named: Vec<(Expr, Expr)> = Vec::new();
-    for entry in jacobian.iter_mut().flatten().filter(|entry| !entry.is_zero()) {
-        let terms = entry.terms().iter().map(|term| {
-            let size = if term.has_minus_sign() { -term } else { term.clone() };
-            let is_marked = |s: &Symbol| s.name().ends_with("_star") || marks.contains(&s.into());
-            if short.show(&size).size() <= 3 || !size.symbols().iter().any(is_marked) {
-                return term.clone();
-            }
-            let name = named
-                .iter()
-                .find(|(body, _)| *body == size)
-                .map(|(_, name)| name.clone())
-                .unwrap_or_else(|| {
-                    let symbol = short.fresh(&format!("{stem}{}", named.len() + 1));
-                    let name = short.name(symbol, short.in_order(&size));
-                    named.push((size, name.clone()));
-                    name
-                });
-            if term.has_minus_sign() { -name } else { name }
+    let marks: Vec<Symbol> = draft.family.marks.iter().flatten().cloned().collect();
+    let attempt = |whole: bool, terms: usize| {
+        let mut namer = Namer { short: draft.short.clone(), marks: &marks, stem: draft.short.taken.unused_stem(&["m", "j", "z", "y", "n"]), named: Vec::new() };
+        let mut entry = |entry: &Expr| match whole {
+            true => namer.name(entry, 0),
+            false => Expr::sum(entry.terms().iter().map(|term| namer.name(term, 3)).collect::<Vec<_>>()),
+        };
+        let named: Vec<Vec<Expr>> = jacobian.iter().map(|row| row.iter().map(&mut entry).collect()).collect();
+        let blocks = Blocks::of(setting, &namer.short, &named, terms);
+        (namer.short, named, blocks)
+    };
+    let by_terms = attempt(false, 16 * SHORT);
+    let (short, named, blocks) = if by_terms.2.longest().is_some_and(|terms| terms <= SHORT) { by_terms } else { attempt(true, READABLE) };
+    draft.short = short;
+    (named, blocks)
+}
+
+struct Namer<'a> {
+    short: Shorthand,
+    marks: &'a [Symbol],
+    stem: &'static str,
+    named: Vec<(Expr, Expr)>,
+}
+
+impl Namer<'_> {
+    /// A name or its negative for `part`, if it holds a mark and is more than `size` nodes.
+    fn name(&mut self, part: &Expr, size: usize) -> Expr {
+        let negative = part.terms().iter().filter(|term| term.has_minus_sign()).count() * 2 >= part.terms().len();
+        let body = if negative { part.negate_terms() } else { part.clone() };
+        let is_marked = |symbol: &Symbol| symbol.name().ends_with("_star") || self.marks.contains(symbol);
+        if body.depth() == 1 || self.short.show(&body).size() <= size || !body.symbols().iter().any(is_marked) {
+            return part.clone();
+        }
+        if let Some((_, name)) = self.named.iter().find(|(other, _)| *other == body.negate_terms()) {
+            return if negative { name.clone() } else { -name };
+        }
+        let name = self.named.iter().find(|(other, _)| *other == body).map(|(_, name)| name.clone());
+        let name = name.unwrap_or_else(|| {
+            let mut terms: Vec<Expr> = body.terms().iter().map(|term| self.short.in_order(term)).collect();
+            terms.sort_by_key(Expr::has_minus_sign);
+            let symbol = self.short.taken.numbered(self.stem);
+            let name = self.short.name(symbol, Expr::sum(terms));
+            self.named.push((body, name.clone()));
+            name
         });
-        *entry = Expr::sum(terms.collect::<Vec<_>>());
+        if negative { -name } else { name }
     }
-}
-
-/// The irreducible factors of each block's polynomial, and the blocks that were past the budget.
-fn factorise(short: &mut Shorthand, jacobian: &[Vec<Expr>], terms: usize) -> Factors {
-    let (mut factors, mut unfactored) = (Vec::new(), Vec::new());
-    for mut block in triangular_blocks(jacobian.len(), |i, j| !jacobian[i][j].is_zero()) {
-        block.sort_unstable();
-        match characteristic(short, jacobian, &block, terms) {
-            Some(whole) => {
-                let parts = split(short, whole).into_iter();
-                factors.extend(
-                    parts.map(|coefficients| RawFactor { coefficients, block: block.clone() }),
-                );
-            }
-            None => unfactored.push(block),
-        }
-    }
-    factors.sort_by_key(|factor| (factor.coefficients.len(), factor.block[0]));
-    (factors, unfactored)
-}
-
-fn characteristic(
-    short: &Shorthand,
-    jacobian: &[Vec<Expr>],
-    block: &[usize],
-    terms: usize,
-) -> Option<Vec<Expr>> {
-    if let [only] = block {
-        return Some(vec![jacobian[*only][*only].negate_terms()]);
-    }
-    if block.len() > BLOCK {
-        return None;
-    }
-    let rows: Vec<Vec<Expr>> =
-        block.iter().map(|&i| block.iter().map(|&j| jacobian[i][j].clone()).collect()).collect();
-    let ring =
-        Ring::new(&short.order(rows.iter().flatten()), rows.iter().flatten(), Budget::terms(terms));
-    let coefficients = ring.matrix(&rows).ok()?.characteristic().ok()?;
-    let short_enough =
-        coefficients.iter().all(|coefficient| coefficient.numerator().term_count() <= terms / 8);
-    short_enough
-        .then(|| coefficients[1..].iter().map(|coefficient| coefficient.to_expr()).collect())
-}
-
-/// The irreducible factors of a monic polynomial. Names may hide a factor, so their number is first
-/// read from the polynomial at one point, and names are then opened until that many appear.
-fn split(short: &Shorthand, whole: Vec<Expr>) -> Vec<Vec<Expr>> {
-    let expected =
-        if whole.len() == 1 { 1 } else { factor_count(short, &whole).unwrap_or(usize::MAX) };
-    let mut best = vec![whole.clone()];
-    let s = Symbol::new("#s");
-    let powers = (0..whole.len() as i64).rev().map(|power| Expr::from(&s).powi(power));
-    let polynomial = Expr::from(&s).powi(whole.len() as i64)
-        + Expr::sum(whole.iter().zip(powers).map(|(c, power)| c * power));
-    for form in
-        [polynomial.clone(), short.opened(&polynomial), short.opened(&short.in_sums(&polynomial))]
-    {
-        if best.len() >= expected {
-            break;
-        }
-        if let Some(factors) =
-            monic_factors(short, &form, &s).filter(|factors| factors.len() > best.len())
-        {
-            best = factors;
-        }
-    }
-    best
-}
-
-fn factor_count(short: &Shorthand, whole: &[Expr]) -> Option<usize> {
-    let drawn = |symbol: &Symbol| Expr::from_f64((short.signs.sample(symbol, 5) * 1e6).round());
-    let number =
-        |c: &Expr| short.opened(&short.in_sums(c)).substitute(drawn).as_rational().cloned();
-    let coefficients: Vec<Rational> =
-        whole.iter().rev().map(number).chain([Some(1.into())]).collect::<Option<_>>()?;
-    Some(
-        Univariate::new(&coefficients)
-            .factors()
-            .ok()?
-            .iter()
-            .map(|(_, times)| *times as usize)
-            .sum(),
-    )
-}
-
-fn monic_factors(short: &Shorthand, polynomial: &Expr, s: &Symbol) -> Option<Vec<Vec<Expr>>> {
-    let ring = Ring::new(&short.order([polynomial]), [polynomial], Budget::terms(4 * READABLE));
-    let variable = ring.index(s)?;
-    let mut found = Vec::new();
-    for (factor, times) in ring.fraction(polynomial).ok()?.numerator().factors().ok()?.powers {
-        let mut coefficients = factor.coefficients(variable);
-        let leading = coefficients.pop()?.to_expr();
-        let monic: Vec<Expr> = coefficients.iter().rev().map(|c| c.to_expr() / &leading).collect();
-        found.extend(std::iter::repeat_n(monic, times as usize).filter(|monic| !monic.is_empty()));
-    }
-    Some(found)
 }

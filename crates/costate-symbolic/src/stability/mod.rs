@@ -7,6 +7,7 @@
 mod analysis;
 mod assumptions;
 mod certificate;
+mod characteristic;
 mod conditions;
 mod conserved;
 mod descartes;
@@ -20,6 +21,7 @@ mod linearisation;
 mod next_generation;
 mod points;
 mod region;
+mod regroup;
 mod search;
 mod setting;
 mod shorthand;

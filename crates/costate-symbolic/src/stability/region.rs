@@ -58,6 +58,8 @@ pub enum Bound {
     Falling,
     /// It stays below this size once it is there, and approaches that region from above.
     Limit(Expr),
+    /// It cannot rise through this size, at which its inflow stops.
+    Ceiling(Expr),
     /// It changes at most exponentially, at this rate.
     Growth(Expr),
     /// No bound was found.
@@ -132,6 +134,11 @@ pub(super) fn populations(
             if found[index].bound == Bound::Unknown {
                 found[index] = bounded(system, short, &found, index, rate);
             }
+        }
+    }
+    for population in found.iter_mut().filter(|population| population.bound == Bound::Unknown) {
+        if let Some(limit) = ceiling(system, short, population) {
+            (population.value, population.bound) = (short.value(&limit), Bound::Ceiling(limit));
         }
     }
     found
@@ -268,47 +275,61 @@ fn in_total(
     let budget = Budget::terms(500);
     let order = short.order([rate]);
     let sum = population.sum(system);
-    let mut losses = Vec::new();
-    let mut supply = Expr::zero();
+    let mut alone = Vec::new();
     for &member in &population.members {
         let name = &system.states[member];
-        let alone = rate.substitute(|s| (s != name && system.place(s).is_some()).then(Expr::zero));
-        let Some(mut coefficients) =
-            alone.coefficients(name, &order, budget).ok().filter(|c| c.len() <= 3)
-        else {
-            continue;
-        };
+        let own = rate.substitute(|s| (s != name && system.place(s).is_some()).then(Expr::zero));
+        let mut coefficients = own.coefficients(name, &order, budget).ok().filter(|c| c.len() <= 3)?;
         coefficients.resize(3, Expr::zero());
-        let majorant = Expr::sum(
-            (0..).zip(&coefficients).map(|(power, coefficient)| coefficient * sum.powi(power)),
-        );
-        let rest = (rate - majorant).expand(&order, budget).ok()?;
+        let rest = (rate - quadratic(&coefficients, &sum)).expand(&order, budget).ok()?;
         if short.sign(&rest).is_not_positive() {
             return Some((coefficients.try_into().ok()?, Some(rest)));
         }
-        supply = coefficients[0].clone();
-        losses.push(coefficients[1].negate_terms());
+        alone.push((system.state(member), coefficients));
     }
-    // States that die at unrelated rates: the least of them bounds the total.
-    let linear = Expr::sum(
-        population.members.iter().zip(&losses).map(|(&member, loss)| loss * system.state(member)),
-    );
-    let rest = (rate - &supply + linear).expand(&order, budget).ok()?;
-    if losses.len() < population.members.len() || !short.sign(&rest).is_not_positive() {
+    // Otherwise the least death rate bounds the total, and a logistic state adds at most the top
+    // of its parabola.
+    let mut supply = alone[0].1[0].clone();
+    let separate = Expr::sum(alone.iter().map(|(state, coefficients)| quadratic(coefficients, state) - &supply));
+    if !short.sign(&(rate - &supply - separate).expand(&order, budget).ok()?).is_not_positive() {
         return None;
     }
+    let (plain, logistic): (Vec<_>, Vec<_>) = alone.iter().map(|(_, c)| c).partition(|c| c[2].is_zero());
+    let loss = least(short, plain.iter().map(|c| c[1].negate_terms()).collect())?;
+    for coefficients in logistic {
+        let crowding = Some(coefficients[2].negate_terms()).filter(|c| short.sign(c) == Known::Positive)?;
+        supply = supply + (&coefficients[1] + &loss).powi(2) / (Expr::integer(4) * crowding);
+    }
+    Some(([supply, -loss, Expr::zero()], None))
+}
+
+fn quadratic(coefficients: &[Expr], variable: &Expr) -> Expr {
+    Expr::sum((0..).zip(coefficients).map(|(power, coefficient)| coefficient * variable.powi(power)))
+}
+
+/// The minimum of rates that are not negative, without those that are never the least.
+fn least(short: &mut Shorthand, rates: Vec<Expr>) -> Option<Expr> {
     let mut least: Vec<Expr> = Vec::new();
-    for loss in losses {
-        if !matches!(short.sign(&loss), Known::Positive | Known::NotNegative) {
+    for rate in rates {
+        if !matches!(short.sign(&rate), Known::Positive | Known::NotNegative) {
             return None;
         }
-        if !least.iter().any(|other| short.sign(&(&loss + other.negate_terms())).is_not_negative())
-        {
-            least.retain(|other| !short.sign(&(other + loss.negate_terms())).is_not_negative());
-            least.push(loss);
+        if !least.iter().any(|other| short.sign(&(&rate + other.negate_terms())).is_not_negative()) {
+            least.retain(|other| !short.sign(&(other + rate.negate_terms())).is_not_negative());
+            least.push(rate);
         }
     }
-    Some(([supply, -least.into_iter().reduce(|a, b| a.min(&b))?, Expr::zero()], None))
+    least.into_iter().reduce(|a, b| a.min(&b))
+}
+
+/// The constant c of a bracket (c − N) in the equations, if the total N cannot rise through it.
+fn ceiling(system: &System, short: &mut Shorthand, population: &Population) -> Option<Expr> {
+    let sum = population.sum(system);
+    let rate = system.in_states(&Expr::sum(population.members.iter().map(|&place| system.rates[place].clone())));
+    let mut brackets = rate.terms().iter().flat_map(Expr::factors).filter(|factor| factor.is_sum());
+    let bracket = brackets.find(|&bracket| !system.moves(&(bracket + &sum)))?;
+    let full = rate.replace(&mut |part| (part == bracket).then(Expr::zero));
+    short.sign(&full).is_not_positive().then(|| bracket + sum)
 }
 
 /// The most that other populations can add to a rate, from their own bounds.

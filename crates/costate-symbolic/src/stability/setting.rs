@@ -42,7 +42,9 @@ impl Setting {
         let mut named = Vec::new();
         for &place in &order {
             let loss = &losses[place];
-            let worth_a_name = loss.terms().len() > if system.is_infected(place) { 1 } else { 2 };
+            // A short sum reads better in full under a state that is recruited, as in Λ/(μ + u).
+            let recruited = flows.terms[place].iter().any(|term| !system.moves(&term.written));
+            let worth_a_name = loss.terms().len() > if recruited && !system.is_infected(place) { 2 } else { 1 };
             if worth_a_name
                 && !loss.symbols().is_empty()
                 && short.name_of(loss).is_none()

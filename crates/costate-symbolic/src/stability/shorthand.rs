@@ -30,6 +30,8 @@ pub(super) struct Shorthand {
     /// A typical value that is never 0, which decides the way round that a difference is written.
     guides: FxHashMap<Symbol, f64>,
     pub(super) tidied: FxHashMap<Expr, Expr>,
+    /// The letter of the names for sums that recur.
+    pub(super) recurring: Option<&'static str>,
 }
 
 impl Shorthand {
@@ -47,6 +49,7 @@ impl Shorthand {
             numbers: FxHashMap::default(),
             guides: FxHashMap::default(),
             tidied: FxHashMap::default(),
+ recurring: None,
         };
         for name in &system.constants {
             short.set_number(name, system.at_values(&name.into()).to_f64().unwrap_or(f64::NAN));
@@ -138,6 +141,11 @@ impl Shorthand {
         self.hidden.insert(name.clone(), shown);
         self.define(name.clone(), body.clone());
         name
+    }
+
+    /// The sums of constants that are shown as names.
+    pub fn aliased(&self) -> Vec<Expr> {
+        self.bodies().map(|(_, body)| body.clone()).filter(|body| self.is_aliased(body)).collect()
     }
 
     pub fn is_aliased(&self, factor: &Expr) -> bool {

@@ -1,9 +1,10 @@
 //! Rational formulas in factors, each factor in its shortest form.
 
-use costate_algebra::{Budget, Expr, Rational};
+use costate_algebra::{Budget, Expr, Rational, Symbol};
 use rustc_hash::FxHashMap;
 
 use super::shorthand::Shorthand;
+use crate::readable::length;
 
 /// The most terms of a polynomial on the way to a formula that someone is to read.
 pub(super) const READABLE: usize = 1500;
@@ -34,7 +35,7 @@ impl Shorthand {
             );
             counts
         });
-        self.show(expr).size() + MINUS * minuses
+        length(&self.show(expr)) + MINUS * minuses
     }
 
     /// The shortest of some equal formulas that has a value wherever the first has one.
@@ -49,12 +50,17 @@ impl Shorthand {
             .unwrap_or_else(Expr::zero)
     }
 
-    /// A product with its single symbols in the model's order, and then its brackets.
+    /// A product with its complements such as (1 − u) first, then its single symbols in the model's
+    /// order, and then its other brackets.
     pub fn in_order(&self, product: &Expr) -> Expr {
         let mut factors = product.factors().to_vec();
         factors.sort_by_cached_key(|factor| match factor.base_and_exponent().0 {
             base if base.is_constant() => (0, 0),
-            base => base.as_symbol().map_or((2, base.size()), |symbol| (1, self.rank_of(symbol))),
+            base => match self.show(&base) {
+                shown if shown.terms().first().is_some_and(Expr::is_one) && base.depth() == 1 => (1, 0),
+                shown if shown.is_sum() => (3 + usize::from(shown.terms().iter().any(Expr::is_constant)), base.size()),
+                shown => (2, shown.as_symbol().or(base.as_symbol()).map_or(usize::MAX, |symbol| self.rank_of(symbol))),
+            },
         });
         Expr::product(factors)
     }
@@ -90,7 +96,7 @@ impl Shorthand {
         }
         let mut best = self.gather(polynomial);
         let open = self.opened(polynomial);
-        let mut subtracts = false;
+        let mut subtracts = polynomial.terms().iter().any(Expr::has_minus_sign);
         open.visit(&mut |part| {
             subtracts |= part.has_minus_sign();
             !subtracts
@@ -107,11 +113,11 @@ impl Shorthand {
     }
 
     /// A polynomial as what is added less what is taken away, each in named sums and nested.
-    fn gather(&mut self, polynomial: &Expr) -> Expr {
+    pub(super) fn gather(&mut self, polynomial: &Expr) -> Expr {
         if polynomial.terms().len() > 4 * OPENED {
             return polynomial.clone();
         }
-        let folded = self.fold(polynomial);
+        let folded = fold(polynomial, &self.sums);
         let (taken, added): (Vec<Expr>, Vec<Expr>) =
             folded.terms().iter().cloned().partition(Expr::has_minus_sign);
         let taken = self.nest(&Expr::sum(taken).negate_terms());
@@ -121,26 +127,6 @@ impl Shorthand {
         }
         let together = self.nest(&folded);
         if together.size() + MINUS < apart.size() { together } else { apart }
-    }
-
-    /// Puts names back for the sums that a polynomial holds multiples of, the longest first.
-    fn fold(&self, polynomial: &Expr) -> Expr {
-        let present = polynomial.symbols();
-        let mut sums: Vec<_> = self
-            .sums
-            .iter()
-            .filter(|(_, body)| body.is_sum() && body.symbols().iter().all(|s| present.contains(s)))
-            .collect();
-        sums.sort_by_key(|(_, body)| std::cmp::Reverse(body.terms().len()));
-        let mut rest = polynomial.clone();
-        for (name, body) in sums {
-            while let Some(multiple) = multiple_within(&rest, body) {
-                let removed = body.terms().iter().map(|term| -(term * &multiple));
-                let named = multiple.clone() * Expr::from(name);
-                rest = Expr::sum([named, rest.clone()].into_iter().chain(removed));
-            }
-        }
-        rest
     }
 
     /// Takes out the factor that most terms share, again and again.
@@ -189,6 +175,17 @@ impl Shorthand {
     }
 }
 
+/// Puts names back for the sums that a polynomial holds multiples of, the longest first.
+pub(super) fn fold(polynomial: &Expr, sums: &[(Symbol, Expr)]) -> Expr {
+    let present = polynomial.symbols();
+    let fits = |body: &Expr| {
+        (2..=polynomial.terms().len()).contains(&body.terms().len()) && body.symbols().iter().all(|s| present.contains(s))
+    };
+    let mut sums: Vec<_> = sums.iter().filter(|(_, body)| fits(body)).collect();
+    sums.sort_by_key(|(_, body)| std::cmp::Reverse(body.terms().len()));
+    sums.into_iter().fold(polynomial.clone(), |rest, (name, body)| fold_one(&rest, name, body))
+}
+
 /// The bases of the factors that have a positive whole exponent.
 fn bases_above(term: &Expr) -> Vec<Expr> {
     let powers =
@@ -199,26 +196,39 @@ fn bases_above(term: &Expr) -> Vec<Expr> {
         .collect()
 }
 
-/// A monomial m such that `polynomial` holds each term of m · `sum`, with nothing of the other
-/// sign left over.
-fn multiple_within(polynomial: &Expr, sum: &Expr) -> Option<Expr> {
+/// Replaces by m · `name` each m · `sum` that `polynomial` holds with nothing of the other sign left
+/// over, where m is a monomial.
+fn fold_one(polynomial: &Expr, name: &Symbol, sum: &Expr) -> Expr {
     let split = |term: &Expr| {
         let (number, monomial) = term.split_coefficient();
         (monomial, number.value().clone())
     };
-    let held: FxHashMap<Expr, Rational> = polynomial.terms().iter().map(split).collect();
+    let terms: Vec<(Expr, Rational)> = polynomial.terms().iter().map(split).collect();
+    let mut left: FxHashMap<Expr, Rational> = terms.iter().cloned().collect();
     let parts: Vec<(Expr, Rational)> = sum.terms().iter().map(split).collect();
-    polynomial.terms().iter().find_map(|term| {
-        let monomial = split(term).0 / &parts[0].0;
-        if !monomial.fraction().denominator.is_empty() {
-            return None;
+    let needed = bases_above(&parts[0].0);
+    let mut named: FxHashMap<Expr, Expr> = FxHashMap::default();
+    for (term, _) in &terms {
+        if left[term].is_zero() || !needed.iter().all(|base| term.factors().iter().any(|f| f == base || f.base_and_exponent().0 == *base)) {
+            continue;
         }
+        let monomial = term / &parts[0].0;
         let ratio = |(part, number): &(Expr, Rational)| {
-            Some(held.get(&(part * &monomial))?.clone() / number)
+            let product = part * &monomial;
+            let ratio = left.get(&product)?.clone() / number;
+            Some((product, ratio))
         };
-        let ratios: Vec<Rational> = parts.iter().map(ratio).collect::<Option<_>>()?;
-        let least = ratios.iter().min_by(|a, b| a.cmp_abs(b))?;
-        let agree = ratios.iter().all(|ratio| ratio.cmp0() == least.cmp0());
-        agree.then(|| Expr::rational(least.clone()) * monomial)
-    })
+        let Some(ratios) = parts.iter().map(ratio).collect::<Option<Vec<_>>>() else { continue };
+        let least = ratios.iter().map(|(_, ratio)| ratio).min_by(|a, b| a.cmp_abs(b)).cloned().unwrap_or_default();
+        if !least.is_zero() && ratios.iter().all(|(_, ratio)| ratio.cmp0() == least.cmp0()) && monomial.fraction().denominator.is_empty() {
+            for ((product, _), (_, number)) in ratios.into_iter().zip(&parts) {
+                *left.entry(product).or_default() -= least.clone() * number;
+            }
+            named.insert(term.clone(), Expr::product([Expr::rational(least), monomial, name.into()]));
+        }
+    }
+    if named.is_empty() {
+        return polynomial.clone();
+    }
+    Expr::sum(terms.iter().flat_map(|(term, _)| named.get(term).cloned().into_iter().chain([Expr::rational(left[term].clone()) * term])))
 }

@@ -6,6 +6,7 @@
 
 use costate_algebra::{Budget, Expr, Symbol};
 
+use super::families::Existence;
 use super::next_generation::Threshold;
 use super::shorthand::Shorthand;
 use super::signs::Range;
@@ -91,6 +92,19 @@ impl Levels {
         found
     }
 
+    /// The constant that gives way to R0 in a family that exists where that exceeds 1.
+    pub fn pivot(&self, existence: &Existence) -> Option<&(Symbol, Expr)> {
+        let Existence::AboveOne(number) = existence else { return None };
+        self.levels.iter().find(|level| level.number == *number && level.is_power)?.pivots.first()
+    }
+
+    /// Whether a factor of `expr` compares reproduction numbers with 1 or with one another.
+    pub fn decides(&self, expr: &Expr) -> bool {
+        let is_gauge = |symbol: &Symbol| self.levels.iter().any(|level| level.gauge == *symbol);
+        let compares = |factor: &Expr| factor.terms().iter().any(Expr::has_minus_sign) && factor.symbols().iter().all(is_gauge);
+        expr.factors().iter().any(|factor| factor.is_sum() && compares(factor))
+    }
+
     /// The shortest form of `expr`, which may or may not hold a reproduction number.
     pub fn rewrite(&self, short: &mut Shorthand, expr: &Expr) -> Expr {
         let given = short.tidy(expr);
@@ -109,13 +123,15 @@ impl Levels {
             }
             let forms: Vec<Expr> =
                 forms.into_iter().map(|form| self.with_quantities(short, form)).collect();
-            best = short.shortest(self.with_quantities(short, plain), forms);
+            let (deciding, others): (Vec<Expr>, Vec<Expr>) = forms.into_iter().partition(|form| self.decides(form));
+            best = short.shortest(self.with_quantities(short, plain), others);
+            let deciding = deciding.into_iter().filter(|form| short.likely(form).is_finite()).min_by_key(|form| short.cost(form));
+            best = deciding.filter(|form| short.cost(form) <= short.cost(&best) + 6).unwrap_or(best);
             if !std::ptr::eq(level, &self.levels[self.levels.len() - 1]) {
                 best = short.tidy(&short.in_sums(&best));
             }
         }
-        let decides = self.levels.iter().any(|level| best.factors().contains(&level.excess()));
-        if decides { best } else { short.shortest(given, [best]) }
+        if self.decides(&best) { best } else { short.shortest(given, [best]) }
     }
 
     /// `form` with each named quantity put in where that shortens it.

@@ -79,7 +79,8 @@ impl Page<'_> {
         self.extent
             .equations(document, steps.len(), |i| math!("{} = {}", &steps[i].0, &steps[i].1));
         steps.iter().for_each(|(name, _)| self.glossary.shown(name));
-        self.explain(document, steps.iter().map(|(_, formula)| formula));
+        let conditions = if let Existence::Where(conditions) = &family.existence { &conditions[..] } else { &[] };
+ self.explain(document, steps.iter().map(|(_, formula)| formula).chain(conditions));
         let zeros = family.marks.iter().filter(|mark| mark.is_none()).count();
         let rest = match zeros {
             0 => None,
@@ -91,8 +92,8 @@ impl Page<'_> {
                 Some(text!("It exists, with no negative state, exactly when ${} > 1$.", number))
             }
             Existence::Where(conditions) => Some(text!(
-                "No state is negative where {}.",
-                Text::and(conditions.iter().map(|condition| math!("{} >= 0", condition)))
+                "It has no negative state where {}.",
+                Text::and(conditions.iter().map(|condition| math!("{} > 0", condition)))
             )),
             _ => None,
         };

@@ -115,7 +115,7 @@ fn region(region: &Region, states: &[Symbol]) -> Value {
     let populations = region.populations.iter().map(|population| {
         json!({
             "states": population.members.iter().map(|&place| states[place].name()).collect::<Value>(),
-            "bound": if let Bound::Limit(limit) = &population.bound { expr(limit) } else { Value::Null },
+            "bound": if let Bound::Limit(limit) | Bound::Ceiling(limit) = &population.bound { expr(limit) } else { Value::Null },
         })
     });
     let offenders =

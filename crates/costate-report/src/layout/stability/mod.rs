@@ -102,7 +102,7 @@ impl<'a> Glossary<'a> {
             }
         }
         if !lines.is_empty() {
-            extent.equations(document.paragraph(text!("where")), lines.len(), |i| lines[i].clone());
+            extent.equations(document.paragraph(text!("with")), lines.len(), |i| lines[i].clone());
         }
     }
 }

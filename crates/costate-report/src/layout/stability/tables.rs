@@ -6,6 +6,8 @@ use costate_symbolic::stability::{
     Row, Shape, Spectrum, Verdict,
 };
 
+use costate_symbolic::readable::tidy_signs;
+
 use super::{Page, about, cell, polynomial};
 use crate::{Document, Math, Table, Text, Tone, math, text};
 
@@ -60,7 +62,7 @@ impl Page<'_> {
         self.extent.note_the_rest(document.matrix((&name).into(), name.name(), &corner), count);
         if !found.abbreviations.is_empty() {
             let local = &found.abbreviations;
-            self.extent.equations(document.paragraph(text!("with")), local.len(), |i| {
+            self.extent.equations(document.paragraph(text!("Here")), local.len(), |i| {
                 math!("{} = {}", &local[i].0, &local[i].1)
             });
         }
@@ -82,17 +84,12 @@ impl Page<'_> {
         for block in &found.unfactored {
             document.paragraph(text!("The polynomial of a block of {} states is past the budget, so its eigenvalues are given as numbers.", block.len()));
         }
-        let linear: Vec<Text> = factors
-            .iter()
-            .filter(|factor| factor.coefficients.len() == 1)
-            .map(eigenvalue)
-            .collect();
-        if !linear.is_empty() {
-            document.paragraph(text!(
-                "The eigenvalues that can be read off are {}.",
-                Text::and(linear)
-            ));
-        }
+        let linear: Vec<Text> = factors.iter().filter(|factor| factor.coefficients.len() == 1).map(eigenvalue).collect();
+        document.paragraph(match linear.len() {
+            0 => Text::default(),
+            1 => text!("The eigenvalue {} can be read off.", &linear[0]),
+            _ => text!("The eigenvalues {} can be read off.", Text::and(linear)),
+        });
         for (place, factor) in
             factors.iter().enumerate().filter(|(_, factor)| factor.coefficients.len() > 1)
         {
@@ -108,7 +105,10 @@ impl Page<'_> {
         document.table(conditions(factors, members));
         self.extent.note_the_rest(document, found.factors.len());
         if found.unfactored.is_empty() {
-            document.paragraph(conclusion(family, &found.factors));
+            let zero = found.factors.iter().any(is_zero).then(|| {
+                text!("The eigenvalue 0 is always there, as it is on a line of equilibria. The conditions concern the other directions.")
+            });
+            document.paragraph(Text::join(zero.into_iter().chain([conclusion(family, &found.factors)]), " "));
         }
     }
 
@@ -181,7 +181,7 @@ impl Page<'_> {
             false => text!("At {} the eigenvalues are {}.", name, Text::and(upper)),
         };
         let mut sentences =
-            vec![values, text!("It is {}: {}.", verdict(spectrum.verdict), shape(spectrum))];
+            vec![values, text!("It is {} ({}).", verdict(spectrum.verdict), shape(spectrum))];
         let laws = self.analysis.conserved.len();
         if spectrum.verdict == Verdict::NonHyperbolic
             && spectrum.verdict_within(laws) == Verdict::Stable
@@ -225,10 +225,15 @@ fn monic(factor: &Factor, variable: &costate_algebra::Symbol) -> Expr {
     polynomial(&[&[Expr::one()], &factor.coefficients[..]].concat(), variable)
 }
 
+/// Whether a factor is the variable itself, whose eigenvalue is always zero.
+fn is_zero(factor: &Factor) -> bool {
+ factor.coefficients.iter().all(Expr::is_zero)
+}
+
 fn eigenvalue(factor: &Factor) -> Text {
     let coefficient = &factor.coefficients[0];
     let is_positive = coefficient.terms().iter().all(|term| !term.has_minus_sign());
-    let value = if is_positive { -coefficient } else { coefficient.negate_terms() };
+    let value = if is_positive { tidy_signs(&-coefficient) } else { tidy_signs(&coefficient.negate_terms()) };
     if factor.multiplicity > 1 {
         text!("{} ({} times)", value, factor.multiplicity)
     } else {
@@ -250,7 +255,7 @@ fn conditions(factors: &[Factor], members: &Members<'_>) -> Table {
     let values = members.iter().flat_map(|(name, _)| [text!("At {}", name), text!("Verdict")]);
     let heads = [text!("Condition")].into_iter().chain(values).chain([text!("In general")]);
     let mut table = Table::new(heads).numeric((0..members.len()).map(|index| 1 + 2 * index));
-    for (place, factor) in factors.iter().enumerate() {
+    for (place, factor) in factors.iter().enumerate().filter(|(_, factor)| !is_zero(factor)) {
         for (index, condition) in factor.conditions.iter().enumerate() {
             let mut quantity = Math::from(&condition.expr);
             if index + 1 < factor.conditions.len() {
@@ -308,8 +313,7 @@ fn always(grounds: &Grounds) -> Text {
 
 /// What the conditions say for all constants.
 fn conclusion(family: &Family, factors: &[Factor]) -> Text {
-    let all =
-        || factors.iter().flat_map(|factor| &factor.conditions).map(|condition| &condition.holds);
+    let all = || factors.iter().filter(|factor| !is_zero(factor)).flat_map(|factor| &factor.conditions).map(|condition| &condition.holds);
     let mut needed: Vec<(&costate_algebra::Symbol, bool)> = Vec::new();
     for holds in all() {
         match holds {
@@ -338,12 +342,9 @@ fn conclusion(family: &Family, factors: &[Factor]) -> Text {
             text!("One condition never holds, so the linearisation is never stable.")
         }
         _ if !all().all(is_settled) => {
-            text!("It is locally stable exactly when all of these conditions hold.")
+            text!("It is locally stable if all of these conditions hold, and unstable if one of these quantities is negative.")
         }
-        _ if !needed.is_empty() => text!(
-            "So it is locally stable if {}, and unstable if the reverse holds for any of these.",
-            Text::and(sides)
-        ),
+        _ if !needed.is_empty() => text!("So it is locally stable if {}, and unstable if {}.", Text::and(sides(true)), sides(false).map(Text::from).reduce(|a, b| text!("{} or {}", a, b)).unwrap_or_default()),
         Existence::AboveOne(number) => {
             text!("So it is locally stable whenever it exists, that is, for ${} > 1$.", number)
         }
@@ -369,11 +370,11 @@ pub(crate) fn verdict(verdict: Verdict) -> Text {
 
 fn shape(spectrum: &Spectrum) -> Text {
     match spectrum.shape() {
-        Shape::Node => text!("a node"),
-        Shape::Focus => text!("a focus"),
-        Shape::Saddle => text!("a saddle"),
-        Shape::SaddleFocus => text!("a saddle-focus"),
-        Shape::Centre => text!("a centre of the linearisation"),
-        _ => text!("a degenerate point"),
+        Shape::Node => text!("node"),
+        Shape::Focus => text!("focus"),
+        Shape::Saddle => text!("saddle"),
+        Shape::SaddleFocus => text!("saddle-focus"),
+        Shape::Centre => text!("centre"),
+        _ => text!("degenerate"),
     }
 }

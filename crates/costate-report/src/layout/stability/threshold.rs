@@ -18,12 +18,9 @@ impl Page<'_> {
         let strains = &threshold.strains[..self.extent.shown(threshold.strains.len())];
         for strain in strains {
             if several {
-                document.paragraph(text!(
-                    "The states {} sustain one another, with a number of their own.",
-                    Math::tuple(&strain.states)
-                ));
+                document.paragraph(text!("The strain made of {} has a number of its own.", Text::and(&strain.states)));
             }
-            self.strain(document, strain);
+            self.strain(document, strain, several);
         }
         if several {
             self.extent.note_the_rest(document, threshold.strains.len());
@@ -107,7 +104,8 @@ impl Page<'_> {
     }
 
     fn matrices(&mut self, document: &mut Document, threshold: &Threshold) {
-        let (f, v) = (self.capital("F"), self.capital("V"));
+        let in_script = !(self.names.is_free("F") && self.names.is_free("V"));
+ let [f, v] = ["F", "V"].map(|letter| Symbol::new(&format!("{}{letter}", if in_script { "cal" } else { "" })));
         let (count, shown) =
             (threshold.infected.len(), self.extent.shown(threshold.infected.len()));
         let corner = |rows: &[Vec<Expr>]| {
@@ -139,11 +137,11 @@ impl Page<'_> {
         }
     }
 
-    fn strain(&mut self, document: &mut Document, strain: &Strain) {
+    fn strain(&mut self, document: &mut Document, strain: &Strain, several: bool) {
         let name = &strain.symbol;
         if let Some(types) = &strain.types {
             self.types(document, strain, types);
-        } else if strain.formula.is_some() {
+        } else if strain.formula.is_some() && !several {
             document.paragraph(text!(
                 "New infections are all of one type, so the spectral radius is the trace:"
             ));
@@ -214,7 +212,7 @@ impl Page<'_> {
         if !types.polynomial.is_empty() {
             let variable = self.names.clone().claim(&["x", "z", "rho"]);
             document.paragraph(text!(
-                "The other entries of this matrix, if any, are zero. {} is the largest root of",
+                "{} is the spectral radius of this matrix, and so the largest root of",
                 &strain.symbol
             ));
             document.equation(math!("{} = 0", polynomial(&types.polynomial, &variable)));
