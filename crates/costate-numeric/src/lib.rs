@@ -1,6 +1,7 @@
 //! Compiled closures, integrators and optimal control solvers for Costate.
 
 mod agreement;
+pub mod bifurcation;
 mod closed_loop;
 mod closure;
 mod direct;

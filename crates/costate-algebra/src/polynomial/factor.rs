@@ -54,10 +54,7 @@ impl Polynomial {
             allow(self.raw.degrees().iter().all(|&degree| degree <= MAX_FACTORED_DEGREE))?;
             self.allow_divisors()?;
         }
-        let mut powers = Vec::new();
-        for (raw, multiplicity) in self.raw.factors().ok_or(Failure::GaveUp)? {
-            powers.push((self.within_budget(raw)?.primitive(), multiplicity));
-        }
+        let mut powers = self.unsorted_factors()?;
         powers.sort_by_cached_key(|(factor, _)| {
             (
                 factor.term_count(),
@@ -72,6 +69,35 @@ impl Polynomial {
         });
         // By Gauss's lemma, the product of primitive factors is primitive.
         Ok(Factors { constant: self.raw.content(), powers })
+    }
+
+    /// Most polynomials of a model are linear in some variable. Such a one is the greatest common
+    /// divisor of its two coefficients times an irreducible factor, which is far quicker to find.
+    fn unsorted_factors(&self) -> Exact<Vec<(Self, u32)>> {
+        let degrees = self.raw.degrees();
+        let linear: Vec<usize> =
+            (0..degrees.len()).filter(|&variable| degrees[variable] == 1).collect();
+        let mut holders = vec![0; degrees.len()];
+        for term in 0..self.term_count() {
+            let exponents = self.raw.term_exponents(term);
+            linear.iter().for_each(|&variable| holders[variable] += exponents[variable] as usize);
+        }
+        let fewest =
+            |variable: &usize| holders[*variable].min(self.term_count() - holders[*variable]);
+        let Some(variable) = linear.into_iter().min_by_key(fewest) else {
+            let found = self.raw.factors().ok_or(Failure::GaveUp)?.into_iter();
+            return found
+                .map(|(raw, times)| Ok((self.within_budget(raw)?.primitive(), times)))
+                .collect();
+        };
+        let (offset, slope) = (self.coefficient(variable, 0), self.coefficient(variable, 1));
+        let common = if offset.is_zero() { slope } else { offset.gcd(&slope)? };
+        if common.is_constant() {
+            return Ok(vec![(self.primitive(), 1)]);
+        }
+        let mut found = common.unsorted_factors()?;
+        found.push((self.quotient(&common)?.primitive(), 1));
+        Ok(found)
     }
 
     /// Gives up where a divisor could be far longer than this, as for (x⁹⁹ − 1)(y⁹⁹ − 1)(z⁹⁹ − 1).

@@ -48,6 +48,11 @@ impl Pen {
         Self::plain(INK, 1.2)
     }
 
+    /// Black, with the marker of the series with this index.
+    pub fn marker(index: usize) -> Self {
+        Self { shape: index, ..Self::black() }
+    }
+
     /// The same without dashes.
     #[must_use]
     pub fn solid(self) -> Self {

@@ -37,22 +37,42 @@ impl Blocks {
         let mut matrix = jacobian.to_vec();
         let mut found = Vec::new();
         let mut kept: Vec<usize> = (0..matrix.len()).collect();
-        for population in setting.populations.iter().filter(|p| p.members.len() > 1 && p.is_autonomous() && matrix.len() <= 2 * BLOCK) {
+        for population in setting
+            .populations
+            .iter()
+            .filter(|p| p.members.len() > 1 && p.is_autonomous() && jacobian.len() <= 2 * BLOCK)
+        {
             let slope = population.rate.derivative(&population.total);
             if slope.contains(&population.total) {
                 continue;
             }
             // Dropping a state that feeds no other changes no entry.
-            let weight = |&j: &usize| kept.iter().filter(|&&i| i != j).map(|&i| if matrix[i][j].is_zero() { 0 } else { matrix[i][j].size() }).sum::<usize>();
-            let uninfected = population.members.iter().copied().filter(|&place| !setting.system.is_infected(place));
+            let weight = |&j: &usize| {
+                kept.iter()
+                    .filter(|&&i| i != j)
+                    .map(|&i| if matrix[i][j].is_zero() { 0 } else { matrix[i][j].size() })
+                    .sum::<usize>()
+            };
+            let uninfected = population
+                .members
+                .iter()
+                .copied()
+                .filter(|&place| !setting.system.is_infected(place));
             let Some(dropped) = uninfected.min_by_key(weight) else { continue };
             kept.retain(|&place| place != dropped);
             for row in &mut matrix {
                 let shift = row[dropped].negate_terms();
-                population.members.iter().filter(|&&j| j != dropped).for_each(|&j| row[j] = &row[j] + &shift);
+                population
+                    .members
+                    .iter()
+                    .filter(|&&j| j != dropped)
+                    .for_each(|&j| row[j] = &row[j] + &shift);
             }
             let rate = slope.negate_terms();
-            found.push((vec![dropped], Some(vec![short.name_of(&rate).map_or(rate.clone(), Expr::from)])));
+            found.push((
+                vec![dropped],
+                Some(vec![short.name_of(&rate).map_or(rate.clone(), Expr::from)]),
+            ));
         }
         for block in triangular_blocks(kept.len(), |i, j| !matrix[kept[i]][kept[j]].is_zero()) {
             let mut block: Vec<usize> = block.into_iter().map(|i| kept[i]).collect();
@@ -65,8 +85,12 @@ impl Blocks {
 
     /// The most terms in a coefficient; `None` if a block was past the budget.
     pub fn longest(&self) -> Option<usize> {
-        let of = |coefficients: &Vec<Expr>| coefficients.iter().map(|c| c.terms().len()).max().unwrap_or(0);
-        self.0.iter().try_fold(0, |longest: usize, (_, polynomial)| Some(longest.max(of(polynomial.as_ref()?))))
+        let of = |coefficients: &Vec<Expr>| {
+            coefficients.iter().map(|c| c.terms().len()).max().unwrap_or(0)
+        };
+        self.0.iter().try_fold(0, |longest: usize, (_, polynomial)| {
+            Some(longest.max(of(polynomial.as_ref()?)))
+        })
     }
 
     pub fn factors(self, short: &Shorthand) -> Factors {
@@ -80,9 +104,15 @@ impl Blocks {
             parts.sort_by_key(Vec::len);
             let length = |coefficients: &[Expr]| coefficients.iter().map(Expr::size).sum::<usize>();
             let (largest, others) = (parts.len() - 1, &parts[..parts.len() - 1]);
-            let quotient = (!others.is_empty() && length(&parts[largest]) > 3 * length(&whole) / 2 + 100).then(|| (whole, product(others)));
+            let quotient = (!others.is_empty()
+                && length(&parts[largest]) > 3 * length(&whole) / 2 + 100)
+                .then(|| (whole, product(others)));
             let first = found.factors.len();
-            found.factors.extend(parts.into_iter().map(|coefficients| RawFactor { coefficients, block: block.clone(), quotient: None }));
+            found.factors.extend(parts.into_iter().map(|coefficients| RawFactor {
+                coefficients,
+                block: block.clone(),
+                quotient: None,
+            }));
             found.factors[first + largest].quotient = quotient;
         }
         found.factors.sort_by_key(|factor| (factor.coefficients.len(), factor.block[0]));
@@ -93,8 +123,16 @@ impl Blocks {
 /// The product of monic polynomials, each without its leading 1.
 fn product(factors: &[Vec<Expr>]) -> Vec<Expr> {
     let times = |left: Vec<Expr>, right: &Vec<Expr>| {
-        let at = |all: &[Expr], index: usize| if index == 0 { Expr::one() } else { all.get(index - 1).cloned().unwrap_or_else(Expr::zero) };
-        (1..=left.len() + right.len()).map(|k| Expr::sum((0..=k).map(|i| at(&left, i) * at(right, k - i)))).collect()
+        let at = |all: &[Expr], index: usize| {
+            if index == 0 {
+                Expr::one()
+            } else {
+                all.get(index - 1).cloned().unwrap_or_else(Expr::zero)
+            }
+        };
+        (1..=left.len() + right.len())
+            .map(|k| Expr::sum((0..=k).map(|i| at(&left, i) * at(right, k - i))))
+            .collect()
     };
     factors.iter().fold(Vec::new(), times)
 }

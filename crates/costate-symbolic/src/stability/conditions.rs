@@ -2,8 +2,8 @@
 
 use costate_algebra::{Budget, Expr, Ring, Symbol};
 
-use super::families::{Draft, Existence};
 use super::characteristic::RawFactor;
+use super::families::{Draft, Existence};
 use super::linearisation::Ground;
 use super::shorthand::Shorthand;
 use super::signs::{Grounds, Known};
@@ -78,8 +78,9 @@ impl Tabulator<'_> {
         let mut factors: Vec<Factor> = Vec::new();
         for RawFactor { coefficients, block, quotient } in raw {
             let states = block.iter().map(|&i| self.ground.setting.system.states[i].clone());
-            let tidied = |c: &Expr| if quotient.is_some() { c.clone() } else { self.draft.short.tidy(c) };
- let coefficients: Vec<Expr> = coefficients.iter().map(tidied).collect();
+            let tidied =
+                |c: &Expr| if quotient.is_some() { c.clone() } else { self.draft.short.tidy(c) };
+            let coefficients: Vec<Expr> = coefficients.iter().map(tidied).collect();
             match factors.iter_mut().find(|factor| factor.raw == coefficients) {
                 Some(factor) => {
                     factor.multiplicity += 1;
@@ -93,7 +94,12 @@ impl Tabulator<'_> {
         factors
     }
 
-    fn factor(&mut self, raw: Vec<Expr>, quotient: Option<(Vec<Expr>, Vec<Expr>)>, states: Vec<Symbol>) -> Factor {
+    fn factor(
+        &mut self,
+        raw: Vec<Expr>,
+        quotient: Option<(Vec<Expr>, Vec<Expr>)>,
+        states: Vec<Symbol>,
+    ) -> Factor {
         let degree = raw.len();
         let last = self.with_r0(&raw[degree - 1]);
         let short = &mut self.draft.short;
@@ -101,7 +107,9 @@ impl Tabulator<'_> {
         let coefficients: Vec<Expr> = if degree == 1 {
             vec![presented(short, last.as_ref().unwrap_or(&raw[0]))]
         } else {
-            let stem = short.taken.unused_stem(&["a", "b", "c", "d", "e", "f", "p", "q", "w", "x", "y", "z"]);
+            let stem = short
+                .taken
+                .unused_stem(&["a", "b", "c", "d", "e", "f", "p", "q", "w", "x", "y", "z"]);
             let symbols: Vec<Symbol> = (0..degree).map(|_| short.taken.numbered(stem)).collect();
             let formulas = match quotient {
                 Some((whole, divisor)) => by_division(short, &symbols, &whole, &divisor),
@@ -110,17 +118,27 @@ impl Tabulator<'_> {
             names.extend(symbols.iter().cloned().zip(formulas));
             symbols.iter().map(Expr::from).collect()
         };
-        let routh = if degree == 1 { Vec::new() } else { routh_rows(short, &coefficients, &mut names) };
+        let routh =
+            if degree == 1 { Vec::new() } else { routh_rows(short, &coefficients, &mut names) };
         let mut conditions = Vec::new();
         for (index, expr) in determinants(&coefficients, &routh).into_iter().enumerate() {
-            let formula = expr.substitute(|s| Some(raw[coefficients.iter().position(|c| c.as_symbol() == Some(s))?].clone()));
-            let holds = if index == 0 || degree <= PROVED { self.holds_either_way(&formula, degree) } else { Holds::Depends };
+            let formula = expr.substitute(|s| {
+                Some(raw[coefficients.iter().position(|c| c.as_symbol() == Some(s))?].clone())
+            });
+            let holds = if index == 0 || degree <= PROVED {
+                self.holds_either_way(&formula, degree)
+            } else {
+                Holds::Depends
+            };
             conditions.push(Condition { expr, rewritten: None, holds });
         }
-        let holds = last.as_ref().map(|last| self.holds(last)).filter(|holds| *holds != Holds::Depends);
+        let holds =
+            last.as_ref().map(|last| self.holds(last)).filter(|holds| *holds != Holds::Depends);
         let holds = holds.unwrap_or_else(|| self.holds(&raw[degree - 1]));
         let known = names.get(degree - 1).map_or(&coefficients[0], |(_, formula)| formula);
-        let rewritten = last.map(|last| self.draft.short.show(&turn_sign(&last))).filter(|formula| degree > 1 && formula != known);
+        let rewritten = last
+            .map(|last| self.draft.short.show(&turn_sign(&last)))
+            .filter(|formula| degree > 1 && formula != known);
         conditions.push(Condition { expr: coefficients[degree - 1].clone(), rewritten, holds });
         self.apply_theorem(&states, &mut conditions);
         Factor { states, multiplicity: 1, coefficients, names, routh, conditions, raw }
@@ -130,15 +148,23 @@ impl Tabulator<'_> {
     fn in_constants(&self, expr: &Expr) -> Option<Expr> {
         let Draft { short, closed, family, .. } = &*self.draft;
         let (closed, marked) = (closed.as_ref()?, short.in_sums(expr));
-        let plain = marked.substitute(|symbol| Some(closed[family.marks.iter().position(|mark| mark.as_ref() == Some(symbol))?].clone()));
+        let plain = marked.substitute(|symbol| {
+            Some(
+                closed[family.marks.iter().position(|mark| mark.as_ref() == Some(symbol))?].clone(),
+            )
+        });
         let pivot = self.ground.levels.pivot(&family.existence);
-        (plain != marked).then(|| pivot.map_or(plain.clone(), |(constant, value)| plain.with(constant, value)))
+        (plain != marked)
+            .then(|| pivot.map_or(plain.clone(), |(constant, value)| plain.with(constant, value)))
     }
 
     /// A constant coefficient with R0, if that shows its sign or much shortens it.
     fn with_r0(&mut self, last: &Expr) -> Option<Expr> {
         let levels = self.ground.levels;
-        if levels.levels.is_empty() || last.as_symbol().is_some() || (self.draft.closed.is_none() && !self.draft.principal) {
+        if levels.levels.is_empty()
+            || last.as_symbol().is_some()
+            || (self.draft.closed.is_none() && !self.draft.principal)
+        {
             return None;
         }
         let in_constants = self.in_constants(last);
@@ -150,13 +176,17 @@ impl Tabulator<'_> {
             None => rewritten,
         };
         let is_short = short.cost(&rewritten) <= LONGEST;
-        ((levels.decides(&rewritten) && is_short) || 3 * short.cost(&rewritten) < 2 * short.cost(last)).then_some(rewritten)
+        ((levels.decides(&rewritten) && is_short)
+            || 3 * short.cost(&rewritten) < 2 * short.cost(last))
+        .then_some(rewritten)
     }
 
     /// When `formula` is positive, as it stands or else in the constants.
     fn holds_either_way(&mut self, formula: &Expr, degree: usize) -> Holds {
         match self.holds(formula) {
-            Holds::Depends if degree < PROVED => self.in_constants(formula).map_or(Holds::Depends, |plain| self.holds(&plain)),
+            Holds::Depends if degree < PROVED => {
+                self.in_constants(formula).map_or(Holds::Depends, |plain| self.holds(&plain))
+            }
             holds => holds,
         }
     }
@@ -210,10 +240,20 @@ fn presented(short: &mut Shorthand, formula: &Expr) -> Expr {
 }
 
 /// The coefficients of `whole`/`divisor`, each in the names of those before it.
-fn by_division(short: &mut Shorthand, names: &[Symbol], whole: &[Expr], divisor: &[Expr]) -> Vec<Expr> {
+fn by_division(
+    short: &mut Shorthand,
+    names: &[Symbol],
+    whole: &[Expr],
+    divisor: &[Expr],
+) -> Vec<Expr> {
     let mut coefficient = |k: usize| {
         let earlier = |j: usize| if j == k { Expr::one() } else { Expr::from(&names[k - j - 1]) };
-        let taken: Vec<Expr> = divisor.iter().take(k + 1).enumerate().map(|(j, d)| -(short.tidy(d) * earlier(j))).collect();
+        let taken: Vec<Expr> = divisor
+            .iter()
+            .take(k + 1)
+            .enumerate()
+            .map(|(j, d)| -(short.tidy(d) * earlier(j)))
+            .collect();
         let formula = short.tidy(&whole[k]) + Expr::sum(taken);
         short.show(&formula)
     };

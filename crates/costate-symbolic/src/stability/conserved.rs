@@ -1,6 +1,6 @@
 //! Weighted sums of states that never change. Each makes the equilibria come in lines.
 
-use costate_algebra::{Budget, Expr, Matrix, Rational, Symbol};
+use costate_algebra::{Budget, Expr, Matrix, Rational};
 use rustc_hash::FxHashMap;
 
 use super::disease_free::initial_size;
@@ -18,8 +18,10 @@ pub struct Conserved {
     pub value: Option<f64>,
     /// Whether it is conserved for all values of the constants, and not only at the model's.
     pub always: bool,
-    /// The state whose equation it replaces.
-    pub(super) place: usize,
+    /// The state, as an index, whose equation it can replace: no other law holds that state.
+    pub place: usize,
+    /// The level less the quantity, in the model's own names.
+    pub equation: Expr,
 }
 
 pub(super) fn conserved(setting: &mut Setting) -> Vec<Conserved> {
@@ -54,7 +56,8 @@ pub(super) fn conserved(setting: &mut Setting) -> Vec<Conserved> {
             }
         };
         let value = setting.short.value(&level);
-        found.push(Conserved { quantity, level, value, always, place: weights[0].0 });
+        let equation = setting.short.names.expand(&level) - &quantity;
+        found.push(Conserved { equation, quantity, level, value, always, place: weights[0].0 });
     }
     found
 }
@@ -110,11 +113,4 @@ pub(super) fn with_levels(
         }
     }
     equations
-}
-
-impl Conserved {
-    /// The states in the sum.
-    pub fn states(&self) -> Vec<Symbol> {
-        self.quantity.symbols()
-    }
 }

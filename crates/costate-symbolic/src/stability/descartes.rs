@@ -70,8 +70,11 @@ pub(super) fn normalised(short: &mut Shorthand, levels: &Levels, raw: &[Expr]) -
     let turned = short.guide(&raw[0]) < 0.0;
     let mut formulas: Vec<Expr> = raw
         .iter()
-        .map(|c| levels.rewrite(short, &if turned { c.negate_terms() } else { c.clone() }))
+        .map(|c| short.tidy(&if turned { c.negate_terms() } else { c.clone() }))
         .collect();
+    if let Some(last) = formulas.last_mut() {
+        *last = levels.rewrite(short, last);
+    }
     let common = |factor: &&Expr| {
         formulas.iter().all(|formula| formula.factors().contains(factor)) && !factor.is_constant()
     };
@@ -82,8 +85,16 @@ pub(super) fn normalised(short: &mut Shorthand, levels: &Levels, raw: &[Expr]) -
     formulas
 }
 
-pub(super) fn condense(short: &mut Shorthand, levels: &Levels, unknown: Symbol, formulas: &[Expr]) -> Condensed {
-    let level = levels.levels.iter().find(|level| formulas.iter().any(|f| f.factors().contains(&level.excess())));
+pub(super) fn condense(
+    short: &mut Shorthand,
+    levels: &Levels,
+    unknown: Symbol,
+    formulas: &[Expr],
+) -> Condensed {
+    let level = levels
+        .levels
+        .iter()
+        .find(|level| formulas.iter().any(|f| f.factors().contains(&level.excess())));
     let stem = short.taken.unused_stem(&["A", "P", "Q", "B", "C", "G", "H"]);
     let mut coefficients = Vec::new();
     for (index, formula) in formulas.iter().enumerate() {

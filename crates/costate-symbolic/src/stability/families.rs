@@ -18,6 +18,8 @@ use super::with_r0::{Levels, turn_sign};
 const STATES: usize = 16;
 /// The most families that are written out.
 const FAMILIES: usize = 16;
+/// The number of nodes past which a state's formula is not tidied unless it is shown.
+const LONG: usize = 300;
 
 /// Whether anyone is infected at an equilibrium.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -209,10 +211,7 @@ pub(super) fn families(setting: &mut Setting, quest: &Quest<'_>, kind: Kind) -> 
     } else if kind == Kind::Endemic {
         settle_totals(setting, quest.laws, &mut rates);
         let found = forces(setting, &rates);
-        let names: Vec<Symbol> = found
-            .iter()
-            .map(|force| setting.short.fresh(&format!("{}_star", force.name)))
-            .collect();
+        let names: Vec<Symbol> = found.iter().map(|force| setting.star_of(&force.name)).collect();
         rates = rates.iter().map(|rate| in_forces(&system, rate, &found, &names)).collect();
         keep = if found.is_empty() {
             infectious(setting)
@@ -309,22 +308,41 @@ impl Writer<'_> {
         };
         let (short, levels) = (&mut setting.short, self.quest.levels);
         let is_closed = branch.root.is_none() && branch.free.is_empty();
-        let plain: Vec<Expr> =
-            branch.values.iter().map(|value| short.tidy(&marked(value))).collect();
+        // A very long value is left as it is, since the state will be written from its own equation.
+        let tidied = |value: &Expr| {
+            if value.size() < LONG { short.tidy(&marked(value)) } else { marked(value) }
+        };
+        let plain: Vec<Expr> = branch.values.iter().map(tidied).collect();
         let values: Vec<Expr> = plain
             .iter()
-            .map(|value| if is_closed { levels.rewrite(short, value) } else { value.clone() })
+            .map(|value| {
+                if is_closed && value.size() < LONG {
+                    levels.rewrite(short, value)
+                } else {
+                    value.clone()
+                }
+            })
             .collect();
-        let given: Vec<usize> = branch.free.iter().copied().chain(branch.root.as_ref().map(|(root, _)| *root)).collect();
+        let given: Vec<usize> = branch
+            .free
+            .iter()
+            .copied()
+            .chain(branch.root.as_ref().map(|(root, _)| *root))
+            .collect();
         let equations: Vec<Expr> = self.equations.iter().map(marked).collect();
         let mut steps = self.chain(short, &equations, &values, &given);
-        let mut coefficients = branch.root.as_ref().map_or_else(Vec::new, |(_, raw)| normalised(short, levels, raw));
+        let mut coefficients =
+            branch.root.as_ref().map_or_else(Vec::new, |(_, raw)| normalised(short, levels, raw));
         self.shorten(short, &mut coefficients, &mut steps);
-        let polynomial = branch.root.as_ref().map(|(root, _)| condense(short, levels, self.marks[*root].clone(), &coefficients));
+        let polynomial = branch
+            .root
+            .as_ref()
+            .map(|(root, _)| condense(short, levels, self.marks[*root].clone(), &coefficients));
         let mut draft = Draft::bare(setting, self.kind, self.quest.stars, |i| !values[i].is_zero());
         let Draft { family, short, stand_ins, .. } = &mut draft;
         for (stand_in, value) in stand_ins.iter_mut().zip(&values).filter(|_| !is_closed) {
-            let is_fixed = || self.marks.iter().all(|mark| !value.contains(mark)) && short.cost(value) < 16;
+            let is_fixed =
+                || self.marks.iter().all(|mark| !value.contains(mark)) && short.cost(value) < 16;
             if is_fixed() || value.as_symbol().is_some_and(|mark| self.quest.stars.contains(mark)) {
                 *stand_in = value.clone();
             }
@@ -356,17 +374,32 @@ impl Writer<'_> {
     }
 
     /// Names the long sums that recur in a family's formulas, starting with the leading coefficient's.
-    fn shorten(&self, short: &mut Shorthand, coefficients: &mut [Expr], steps: &mut [(Symbol, Expr)]) {
+    fn shorten(
+        &self,
+        short: &mut Shorthand,
+        coefficients: &mut [Expr],
+        steps: &mut [(Symbol, Expr)],
+    ) {
         let is_constant = |sum: &Expr| self.marks.iter().all(|mark| !sum.contains(mark));
-        let leading = coefficients.first().map_or(&[][..], Expr::factors).iter().map(|factor| factor.base_and_exponent().0);
-        let mut leading: Vec<Expr> = leading.filter(|_| coefficients.len() > 2).filter(Expr::is_sum).collect();
+        let leading = coefficients
+            .first()
+            .map_or(&[][..], Expr::factors)
+            .iter()
+            .map(|factor| factor.base_and_exponent().0);
+        let mut leading: Vec<Expr> =
+            leading.filter(|_| coefficients.len() > 2).filter(Expr::is_sum).collect();
         leading.sort_by_key(Expr::size);
         leading.truncate(1);
         short.name_recurring(&leading, &leading, is_constant);
         let named = short.aliased();
-        let mut formulas: Vec<&mut Expr> = coefficients.iter_mut().chain(steps.iter_mut().map(|(_, formula)| formula)).collect();
+        let mut formulas: Vec<&mut Expr> =
+            coefficients.iter_mut().chain(steps.iter_mut().map(|(_, formula)| formula)).collect();
         formulas.iter_mut().for_each(|formula| **formula = short.regroup(formula, &named));
-        short.name_recurring(&formulas.into_iter().map(|formula| formula.clone()).collect::<Vec<_>>(), &[], is_constant);
+        short.name_recurring(
+            &formulas.into_iter().map(|formula| formula.clone()).collect::<Vec<_>>(),
+            &[],
+            is_constant,
+        );
     }
 
     /// The unknowns in the order that gives the shortest formulas, each from its own equation and
@@ -402,7 +435,9 @@ impl Writer<'_> {
             let next = (0..waiting.len())
                 .min_by_key(|&index| short.cost(form(waiting[index])))
                 .unwrap_or_default();
-            steps.push((self.marks[waiting[next]].clone(), form(waiting[next]).clone()));
+            let formula = form(waiting[next]).clone();
+            let formula = if formula.size() < LONG { formula } else { short.tidy(&formula) };
+            steps.push((self.marks[waiting[next]].clone(), formula));
             waiting.remove(next);
         }
         let states = self.quest.stars;
@@ -424,14 +459,23 @@ impl Writer<'_> {
 
 /// Finds when all of `values` are non-negative, and assumes that in `short` if it is R0 > 1.
 fn existence(short: &mut Shorthand, levels: &Levels, values: &[Expr]) -> Existence {
-    let mut doubtful: Vec<&Expr> = values.iter().filter(|value| !short.sign(value).is_not_negative()).collect();
-    let level = levels.levels.iter().find(|level| doubtful.iter().any(|value| value.factors().contains(&level.excess())));
+    let mut doubtful: Vec<&Expr> =
+        values.iter().filter(|value| !short.sign(value).is_not_negative()).collect();
+    let level = levels
+        .levels
+        .iter()
+        .find(|level| doubtful.iter().any(|value| value.factors().contains(&level.excess())));
     let mut above = short.clone();
     level.inspect(|level| above.signs.assume(level.gauge.clone(), Range::AboveOne));
     let mut sign = |factor: &Expr| {
-        let pivots = level.into_iter().flat_map(|level| &level.pivots).map(|(constant, value)| factor.with(constant, value));
+        let pivots = level
+            .into_iter()
+            .flat_map(|level| &level.pivots)
+            .map(|(constant, value)| factor.with(constant, value));
         let signs = std::iter::once(factor.clone()).chain(pivots).map(|form| above.sign(&form));
-        signs.into_iter().find_map(|sign| (sign.is_not_negative() || sign.is_not_positive()).then_some(sign.is_not_negative()))
+        signs.into_iter().find_map(|sign| {
+            (sign.is_not_negative() || sign.is_not_positive()).then_some(sign.is_not_negative())
+        })
     };
     // Each factor of unknown sign is taken with the sign that the simplest state needs of it.
     doubtful.sort_by_key(|value| value.size());
@@ -441,7 +485,8 @@ fn existence(short: &mut Shorthand, levels: &Levels, values: &[Expr]) -> Existen
         let mut positive = true;
         for (base, exponent) in value.factors().iter().map(Expr::base_and_exponent) {
             if exponent.as_integer().is_none_or(|power| power % 2 != 0) {
-                let assumed = needed.iter().find(|(other, _)| *other == base).map(|(_, sign)| *sign);
+                let assumed =
+                    needed.iter().find(|(other, _)| *other == base).map(|(_, sign)| *sign);
                 positive ^= !assumed.or_else(|| sign(&base)).unwrap_or_else(|| {
                     needed.push((base, true));
                     true
@@ -461,8 +506,16 @@ fn existence(short: &mut Shorthand, levels: &Levels, values: &[Expr]) -> Existen
             Existence::AboveOne(level.number.clone())
         }
         _ => {
-            let others = needed.into_iter().map(|(factor, positive)| short.show(&if positive { factor } else { turn_sign(&-factor) }));
-            Existence::Where(level.map(|level| Expr::from(&level.number) - Expr::one()).into_iter().chain(others).collect())
+            let others = needed.into_iter().map(|(factor, positive)| {
+                short.show(&if positive { factor } else { turn_sign(&-factor) })
+            });
+            Existence::Where(
+                level
+                    .map(|level| Expr::from(&level.number) - Expr::one())
+                    .into_iter()
+                    .chain(others)
+                    .collect(),
+            )
         }
     }
 }

@@ -14,7 +14,7 @@ type Combination = Vec<(Expr, Expr)>;
 #[derive(Clone, Debug)]
 pub(super) struct Force {
     /// What to call it.
-    pub name: String,
+    pub name: Symbol,
     pub formula: Expr,
     parts: Combination,
 }
@@ -44,8 +44,22 @@ pub(super) fn forces(setting: &Setting, rates: &[Expr]) -> Vec<Force> {
             let formula = Expr::sum(parts.iter().map(|(shape, coefficient)| coefficient * shape));
             let suffix =
                 system.states[host].name().get(1..).unwrap_or_default().trim_start_matches('_');
-            let name =
-                if suffix.is_empty() { "lambda".to_owned() } else { format!("lambda_{suffix}") };
+            let is_force = |body: &Expr| {
+                Expr::sum(pieces(system, &setting.definitions.expand(body))) == formula
+            };
+            let own = setting
+                .definitions
+                .iter()
+                .find(|(_, body)| is_force(body))
+                .map(|(name, _)| name.clone());
+            let name = own.unwrap_or_else(|| {
+                let mut taken = setting.short.taken.clone();
+                found.iter().for_each(|force| taken.reserve(&force.name));
+                let wishes = ["lambda", "kappa", "phi"].map(|stem| {
+                    if suffix.is_empty() { stem.to_owned() } else { format!("{stem}_{suffix}") }
+                });
+                taken.claim(&wishes.each_ref().map(String::as_str))
+            });
             found.push(Force { name, formula, parts });
         }
     }

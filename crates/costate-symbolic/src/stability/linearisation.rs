@@ -7,6 +7,7 @@ use super::characteristic::{Blocks, Factors};
 use super::conditions::{Factor, Tabulator};
 use super::disease_free::DiseaseFree;
 use super::families::Draft;
+use super::flows::distribute;
 use super::setting::Setting;
 use super::shorthand::Shorthand;
 use super::tidy::READABLE;
@@ -121,7 +122,12 @@ fn at_marks(ground: &Ground<'_>, draft: &mut Draft) -> Option<Vec<Vec<Expr>>> {
             setting.system.place(s).map(|i| stand_ins[i].clone()).or_else(|| marked.get(s).cloned())
         });
         let stand_in = if there.depth() > 1 && used.contains(name) {
-            let mark = short.fresh(&format!("{name}_star"));
+            let mark = setting
+                .stars
+                .get(name)
+                .cloned()
+                .unwrap_or_else(|| short.fresh(&format!("{name}_star")));
+            short.signs.forget(&mark);
             short.name(mark, there)
         } else {
             there
@@ -130,7 +136,6 @@ fn at_marks(ground: &Ground<'_>, draft: &mut Draft) -> Option<Vec<Vec<Expr>>> {
     }
     substituted(ground, stand_ins, |symbol| marked.get(symbol).cloned())
 }
-
 
 /// The Jacobian and its factors with closed formulas put in for the states, if that stays short.
 fn in_constants(ground: &Ground<'_>, draft: &mut Draft) -> Option<(Vec<Vec<Expr>>, Factors)> {
@@ -180,25 +185,49 @@ fn in_constants(ground: &Ground<'_>, draft: &mut Draft) -> Option<(Vec<Vec<Expr>
 
 /// The Jacobian in marks, with names for its long terms or, if the polynomial is still long, for
 /// whole entries.
-fn in_names(setting: &Setting, draft: &mut Draft, jacobian: Vec<Vec<Expr>>) -> (Vec<Vec<Expr>>, Blocks) {
+fn in_names(
+    setting: &Setting,
+    draft: &mut Draft,
+    jacobian: Vec<Vec<Expr>>,
+) -> (Vec<Vec<Expr>>, Blocks) {
     let blocks = triangular_blocks(jacobian.len(), |i, j| !jacobian[i][j].is_zero());
     if draft.principal || blocks.iter().all(|block| block.len() < 3) {
         let blocks = Blocks::of(setting, &draft.short, &jacobian, READABLE);
         return (jacobian, blocks);
     }
     let marks: Vec<Symbol> = draft.family.marks.iter().flatten().cloned().collect();
+    let has_minus = |sum: &Expr| sum.terms().iter().any(Expr::has_minus_sign);
     let attempt = |whole: bool, terms: usize| {
-        let mut namer = Namer { short: draft.short.clone(), marks: &marks, stem: draft.short.taken.unused_stem(&["m", "j", "z", "y", "n"]), named: Vec::new() };
+        let mut namer = Namer {
+            short: draft.short.clone(),
+            marks: &marks,
+            stem: draft.short.taken.unused_stem(&["m", "j", "z", "y", "n"]),
+            named: Vec::new(),
+        };
         let mut entry = |entry: &Expr| match whole {
             true => namer.name(entry, 0),
-            false => Expr::sum(entry.terms().iter().map(|term| namer.name(term, 3)).collect::<Vec<_>>()),
+            false => Expr::sum(
+                distribute(entry, &has_minus)
+                    .iter()
+                    .map(|term| namer.name(term, 3))
+                    .collect::<Vec<_>>(),
+            ),
         };
-        let named: Vec<Vec<Expr>> = jacobian.iter().map(|row| row.iter().map(&mut entry).collect()).collect();
+        let named: Vec<Vec<Expr>> =
+            jacobian.iter().map(|row| row.iter().map(&mut entry).collect()).collect();
         let blocks = Blocks::of(setting, &namer.short, &named, terms);
         (namer.short, named, blocks)
     };
-    let by_terms = attempt(false, 16 * SHORT);
-    let (short, named, blocks) = if by_terms.2.longest().is_some_and(|terms| terms <= SHORT) { by_terms } else { attempt(true, READABLE) };
+    let mut best = attempt(false, READABLE / 3);
+    let longest = |blocks: &Blocks| blocks.longest().unwrap_or(usize::MAX);
+    if longest(&best.2) > SHORT {
+        // Whole entries hide what cancels between them, so they must gain much.
+        let whole = attempt(true, READABLE / 3);
+        if longest(&whole.2).saturating_mul(3) / 2 < longest(&best.2) {
+            best = whole;
+        }
+    }
+    let (short, named, blocks) = best;
     draft.short = short;
     (named, blocks)
 }
@@ -213,18 +242,26 @@ struct Namer<'a> {
 impl Namer<'_> {
     /// A name or its negative for `part`, if it holds a mark and is more than `size` nodes.
     fn name(&mut self, part: &Expr, size: usize) -> Expr {
-        let negative = part.terms().iter().filter(|term| term.has_minus_sign()).count() * 2 >= part.terms().len();
+        let negative = part.terms().iter().filter(|term| term.has_minus_sign()).count() * 2
+            >= part.terms().len();
         let body = if negative { part.negate_terms() } else { part.clone() };
-        let is_marked = |symbol: &Symbol| symbol.name().ends_with("_star") || self.marks.contains(symbol);
-        if body.depth() == 1 || self.short.show(&body).size() <= size || !body.symbols().iter().any(is_marked) {
+        let is_marked =
+            |symbol: &Symbol| symbol.name().ends_with("_star") || self.marks.contains(symbol);
+        if body.depth() == 1
+            || self.short.show(&body).size() <= size
+            || !body.symbols().iter().any(is_marked)
+        {
             return part.clone();
         }
-        if let Some((_, name)) = self.named.iter().find(|(other, _)| *other == body.negate_terms()) {
+        if let Some((_, name)) = self.named.iter().find(|(other, _)| *other == body.negate_terms())
+        {
             return if negative { name.clone() } else { -name };
         }
-        let name = self.named.iter().find(|(other, _)| *other == body).map(|(_, name)| name.clone());
+        let name =
+            self.named.iter().find(|(other, _)| *other == body).map(|(_, name)| name.clone());
         let name = name.unwrap_or_else(|| {
-            let mut terms: Vec<Expr> = body.terms().iter().map(|term| self.short.in_order(term)).collect();
+            let mut terms: Vec<Expr> =
+                body.terms().iter().map(|term| self.short.in_order(term)).collect();
             terms.sort_by_key(Expr::has_minus_sign);
             let symbol = self.short.taken.numbered(self.stem);
             let name = self.short.name(symbol, Expr::sum(terms));

@@ -6,6 +6,7 @@
 
 mod analysis;
 mod assumptions;
+mod centre_manifold;
 mod certificate;
 mod characteristic;
 mod conditions;
@@ -16,6 +17,7 @@ mod elimination;
 mod families;
 mod flows;
 mod forces;
+mod indices;
 mod infections;
 mod linearisation;
 mod next_generation;
@@ -35,11 +37,13 @@ mod with_r0;
 
 pub use analysis::{Equilibria, Equilibrium, Stability, equilibria, stability};
 pub use assumptions::{Assumption, Claim, Standing};
+pub use centre_manifold::{Backward, CentreManifold, Quantity, centre_manifold};
 pub use conditions::{Condition, Factor, Holds};
 pub use conserved::Conserved;
 pub use descartes::{Coefficient, CoefficientSign, Condensed, SignCase};
 pub use disease_free::{Choice, DiseaseFree, NoThreshold};
 pub use families::{Existence, Family, Kind};
+pub use indices::{Index, Indices, indices};
 pub use infections::{Inflow, Origin};
 pub use linearisation::Linearisation;
 pub use next_generation::{Threshold, threshold};

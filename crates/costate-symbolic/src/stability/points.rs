@@ -1,6 +1,8 @@
 //! Every admissible equilibrium at the model's values: exactly where possible, else by search.
 
-use costate_algebra::{Algebraic, Budget, Expr, Failure, Point, Sign, Symbol, real_solutions};
+use costate_algebra::{
+    Algebraic, Budget, Expr, Failure, Point, Sign, Symbol, nonnegative_solutions, real_solutions,
+};
 
 use super::System;
 use super::conserved::{Conserved, with_levels};
@@ -120,7 +122,8 @@ fn exactly(system: &System, equations: &[Expr]) -> Result<(Vec<Located>, Vec<Lin
     }
     let equations: Vec<Expr> =
         equations.iter().map(|equation| system.at_values(equation)).collect();
-    let solutions = real_solutions(&equations, &system.states, Budget::terms(2000))?;
+    let solve = if system.compartments { nonnegative_solutions } else { real_solutions };
+    let solutions = solve(&equations, &system.states, Budget::terms(2000))?;
     let admissible = |point: &Point| {
         !system.compartments || point.coordinates().iter().all(|x| x.sign() != Sign::Negative)
     };

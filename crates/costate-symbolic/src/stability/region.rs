@@ -279,7 +279,8 @@ fn in_total(
     for &member in &population.members {
         let name = &system.states[member];
         let own = rate.substitute(|s| (s != name && system.place(s).is_some()).then(Expr::zero));
-        let mut coefficients = own.coefficients(name, &order, budget).ok().filter(|c| c.len() <= 3)?;
+        let mut coefficients =
+            own.coefficients(name, &order, budget).ok().filter(|c| c.len() <= 3)?;
         coefficients.resize(3, Expr::zero());
         let rest = (rate - quadratic(&coefficients, &sum)).expand(&order, budget).ok()?;
         if short.sign(&rest).is_not_positive() {
@@ -290,21 +291,27 @@ fn in_total(
     // Otherwise the least death rate bounds the total, and a logistic state adds at most the top
     // of its parabola.
     let mut supply = alone[0].1[0].clone();
-    let separate = Expr::sum(alone.iter().map(|(state, coefficients)| quadratic(coefficients, state) - &supply));
+    let separate = Expr::sum(
+        alone.iter().map(|(state, coefficients)| quadratic(coefficients, state) - &supply),
+    );
     if !short.sign(&(rate - &supply - separate).expand(&order, budget).ok()?).is_not_positive() {
         return None;
     }
-    let (plain, logistic): (Vec<_>, Vec<_>) = alone.iter().map(|(_, c)| c).partition(|c| c[2].is_zero());
+    let (plain, logistic): (Vec<_>, Vec<_>) =
+        alone.iter().map(|(_, c)| c).partition(|c| c[2].is_zero());
     let loss = least(short, plain.iter().map(|c| c[1].negate_terms()).collect())?;
     for coefficients in logistic {
-        let crowding = Some(coefficients[2].negate_terms()).filter(|c| short.sign(c) == Known::Positive)?;
+        let crowding =
+            Some(coefficients[2].negate_terms()).filter(|c| short.sign(c) == Known::Positive)?;
         supply = supply + (&coefficients[1] + &loss).powi(2) / (Expr::integer(4) * crowding);
     }
     Some(([supply, -loss, Expr::zero()], None))
 }
 
 fn quadratic(coefficients: &[Expr], variable: &Expr) -> Expr {
-    Expr::sum((0..).zip(coefficients).map(|(power, coefficient)| coefficient * variable.powi(power)))
+    Expr::sum(
+        (0..).zip(coefficients).map(|(power, coefficient)| coefficient * variable.powi(power)),
+    )
 }
 
 /// The minimum of rates that are not negative, without those that are never the least.
@@ -314,7 +321,8 @@ fn least(short: &mut Shorthand, rates: Vec<Expr>) -> Option<Expr> {
         if !matches!(short.sign(&rate), Known::Positive | Known::NotNegative) {
             return None;
         }
-        if !least.iter().any(|other| short.sign(&(&rate + other.negate_terms())).is_not_negative()) {
+        if !least.iter().any(|other| short.sign(&(&rate + other.negate_terms())).is_not_negative())
+        {
             least.retain(|other| !short.sign(&(other + rate.negate_terms())).is_not_negative());
             least.push(rate);
         }
@@ -325,7 +333,8 @@ fn least(short: &mut Shorthand, rates: Vec<Expr>) -> Option<Expr> {
 /// The constant c of a bracket (c − N) in the equations, if the total N cannot rise through it.
 fn ceiling(system: &System, short: &mut Shorthand, population: &Population) -> Option<Expr> {
     let sum = population.sum(system);
-    let rate = system.in_states(&Expr::sum(population.members.iter().map(|&place| system.rates[place].clone())));
+    let rate = system
+        .in_states(&Expr::sum(population.members.iter().map(|&place| system.rates[place].clone())));
     let mut brackets = rate.terms().iter().flat_map(Expr::factors).filter(|factor| factor.is_sum());
     let bracket = brackets.find(|&bracket| !system.moves(&(bracket + &sum)))?;
     let full = rate.replace(&mut |part| (part == bracket).then(Expr::zero));

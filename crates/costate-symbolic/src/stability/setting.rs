@@ -23,6 +23,8 @@ pub(super) struct Setting {
     pub populations: Vec<Population>,
     /// The initial sizes that have been named, by the names of their totals.
     pub sizes: FxHashMap<Symbol, Expr>,
+    /// The names of the values that forces of infection have at an equilibrium.
+    pub stars: FxHashMap<Symbol, Symbol>,
 }
 
 impl Setting {
@@ -44,7 +46,8 @@ impl Setting {
             let loss = &losses[place];
             // A short sum reads better in full under a state that is recruited, as in Λ/(μ + u).
             let recruited = flows.terms[place].iter().any(|term| !system.moves(&term.written));
-            let worth_a_name = loss.terms().len() > if recruited && !system.is_infected(place) { 2 } else { 1 };
+            let worth_a_name =
+                loss.terms().len() > if recruited && !system.is_infected(place) { 2 } else { 1 };
             if worth_a_name
                 && !loss.symbols().is_empty()
                 && short.name_of(loss).is_none()
@@ -87,7 +90,16 @@ impl Setting {
             definitions,
             populations,
             sizes: FxHashMap::default(),
+            stars: FxHashMap::default(),
         }
+    }
+
+    /// The name of the value of a force of infection at an equilibrium.
+    pub fn star_of(&mut self, force: &Symbol) -> Symbol {
+        self.stars
+            .entry(force.clone())
+            .or_insert_with(|| self.short.fresh(&format!("{force}_star")))
+            .clone()
     }
 
     /// The rate at `place` in states and named constants alone.

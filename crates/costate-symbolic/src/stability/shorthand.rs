@@ -49,7 +49,7 @@ impl Shorthand {
             numbers: FxHashMap::default(),
             guides: FxHashMap::default(),
             tidied: FxHashMap::default(),
- recurring: None,
+            recurring: None,
         };
         for name in &system.constants {
             short.set_number(name, system.at_values(&name.into()).to_f64().unwrap_or(f64::NAN));

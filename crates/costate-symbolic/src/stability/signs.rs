@@ -125,9 +125,8 @@ pub(super) struct Signs {
 
 impl Signs {
     pub fn assume(&mut self, symbol: Symbol, range: Range) {
-        if self.ranges.insert(symbol, range).is_some() || !self.proved.is_empty() {
-            self.proved.clear();
-        }
+        self.proved.retain(|expr, (sign, _)| *sign != Known::Unknown && !expr.contains(&symbol));
+        self.ranges.insert(symbol, range);
     }
 
     pub fn range(&self, symbol: &Symbol) -> Option<&Range> {
@@ -140,6 +139,17 @@ impl Signs {
         if !self.shares.iter().any(|set| overlaps(set) && set.len() >= parts.len()) {
             self.shares.retain(|set| !overlaps(set));
             self.shares.push(parts);
+        }
+    }
+
+    pub fn is_share(&self, symbol: &Symbol) -> bool {
+        self.shares.iter().any(|set| set.contains(symbol))
+    }
+
+    /// Lets a symbol stand for its definition again.
+    pub fn forget(&mut self, symbol: &Symbol) {
+        if self.ranges.remove(symbol).is_some() {
+            self.proved.clear();
         }
     }
 

@@ -246,8 +246,14 @@ fn gathered(short: &mut Shorthand, routes: &[(usize, Expr)]) -> Expr {
     let Some((_, first)) = routes.first() else { return Expr::zero() };
     let shared = |factor: &&Expr| routes.iter().all(|(_, route)| route.factors().contains(factor));
     let common = Expr::product(first.factors().iter().filter(shared).cloned());
-    let rest = |(_, route): &(usize, Expr)| if routes.len() > 1 { short.spread(&short.in_order(&(route / &common))) } else { Expr::one() };
- let terms: Vec<Expr> = routes.iter().map(rest).collect();
+    let rest = |(_, route): &(usize, Expr)| {
+        if routes.len() > 1 {
+            short.spread(&short.in_order(&(route / &common)))
+        } else {
+            Expr::one()
+        }
+    };
+    let terms: Vec<Expr> = routes.iter().map(rest).collect();
     common * Expr::sum(terms)
 }
 

@@ -141,11 +141,39 @@ impl System {
 
     /// The parameters that the equations need and that have no value.
     pub fn without_value(&self) -> Vec<Symbol> {
+        let values: Vec<Expr> = self
+            .constants_in(&self.rates)
+            .iter()
+            .map(|name| self.at_values(&name.into()))
+            .collect();
+        self.constants_in(&values)
+    }
+
+    /// Whether the equations hold 1 − `parameter`, or the like, so that it is read as at most 1.
+    pub fn is_share(&self, parameter: &Symbol) -> bool {
+        self.signs.is_share(parameter)
+    }
+
+    /// Whether negative states make no sense: the model names infected states, or else it starts
+    /// without a negative state and is proved never to get one.
+    pub fn is_non_negative(&self) -> bool {
+        let starts_so = self
+            .initial
+            .iter()
+            .flatten()
+            .all(|value| self.at_values(value).to_f64().is_none_or(|x| x >= 0.0));
+        let faces = || super::region::region(&mut super::setting::Setting::of(self.clone())).faces;
+        self.compartments
+            || (starts_so
+                && self.states.len() > 1
+                && faces().iter().all(|face| face.offender.is_none()))
+    }
+
+    /// The parameters and controls that `exprs` rest on, in the model's order.
+    pub(super) fn constants_in(&self, exprs: &[Expr]) -> Vec<Symbol> {
         let used: FxHashSet<Symbol> =
-            self.rates.iter().flat_map(|rate| self.definitions.leaves(rate)).collect();
-        let open: FxHashSet<Symbol> =
-            used.iter().flat_map(|name| self.at_values(&name.into()).symbols()).collect();
-        self.constants.iter().filter(|name| open.contains(name)).cloned().collect()
+            exprs.iter().flat_map(|expr| self.definitions.leaves(expr)).collect();
+        self.constants.iter().filter(|name| used.contains(name)).cloned().collect()
     }
 
     /// `expr` with definitions written out and constants at their values.
@@ -187,9 +215,9 @@ impl System {
 
     /// The constants of `expr` whose value is 0.
     pub(super) fn zeros_in(&self, expr: &Expr) -> Vec<Symbol> {
-        let used: FxHashSet<Symbol> = self.definitions.leaves(expr).collect();
-        let is_zero = |name: &&Symbol| self.values.get(name).is_some_and(Expr::is_zero);
-        self.constants.iter().filter(|name| used.contains(name)).filter(is_zero).cloned().collect()
+        let mut used = self.constants_in(std::slice::from_ref(expr));
+        used.retain(|name| self.values.get(name).is_some_and(Expr::is_zero));
+        used
     }
 
     /// Writes the value of a constant into the equations.

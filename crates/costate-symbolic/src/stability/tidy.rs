@@ -9,7 +9,7 @@ use crate::readable::length;
 /// The most terms of a polynomial on the way to a formula that someone is to read.
 pub(super) const READABLE: usize = 1500;
 /// The most terms of a factor whose named sums are opened in search of a shorter form.
-const OPENED: usize = 48;
+const OPENED: usize = 24;
 /// What a subtraction costs in symbols: its sign cannot be read off.
 const MINUS: usize = 5;
 
@@ -57,9 +57,19 @@ impl Shorthand {
         factors.sort_by_cached_key(|factor| match factor.base_and_exponent().0 {
             base if base.is_constant() => (0, 0),
             base => match self.show(&base) {
-                shown if shown.terms().first().is_some_and(Expr::is_one) && base.depth() == 1 => (1, 0),
-                shown if shown.is_sum() => (3 + usize::from(shown.terms().iter().any(Expr::is_constant)), base.size()),
-                shown => (2, shown.as_symbol().or(base.as_symbol()).map_or(usize::MAX, |symbol| self.rank_of(symbol))),
+                shown if shown.terms().first().is_some_and(Expr::is_one) && base.depth() == 1 => {
+                    (1, 0)
+                }
+                shown if shown.is_sum() => {
+                    (3 + usize::from(shown.terms().iter().any(Expr::is_constant)), base.size())
+                }
+                shown => (
+                    2,
+                    shown
+                        .as_symbol()
+                        .or(base.as_symbol())
+                        .map_or(usize::MAX, |symbol| self.rank_of(symbol)),
+                ),
             },
         });
         Expr::product(factors)
@@ -114,7 +124,7 @@ impl Shorthand {
 
     /// A polynomial as what is added less what is taken away, each in named sums and nested.
     pub(super) fn gather(&mut self, polynomial: &Expr) -> Expr {
-        if polynomial.terms().len() > 4 * OPENED {
+        if polynomial.terms().len() > 8 * OPENED {
             return polynomial.clone();
         }
         let folded = fold(polynomial, &self.sums);
@@ -179,7 +189,8 @@ impl Shorthand {
 pub(super) fn fold(polynomial: &Expr, sums: &[(Symbol, Expr)]) -> Expr {
     let present = polynomial.symbols();
     let fits = |body: &Expr| {
-        (2..=polynomial.terms().len()).contains(&body.terms().len()) && body.symbols().iter().all(|s| present.contains(s))
+        (2..=polynomial.terms().len()).contains(&body.terms().len())
+            && body.symbols().iter().all(|s| present.contains(s))
     };
     let mut sums: Vec<_> = sums.iter().filter(|(_, body)| fits(body)).collect();
     sums.sort_by_key(|(_, body)| std::cmp::Reverse(body.terms().len()));
@@ -209,7 +220,11 @@ fn fold_one(polynomial: &Expr, name: &Symbol, sum: &Expr) -> Expr {
     let needed = bases_above(&parts[0].0);
     let mut named: FxHashMap<Expr, Expr> = FxHashMap::default();
     for (term, _) in &terms {
-        if left[term].is_zero() || !needed.iter().all(|base| term.factors().iter().any(|f| f == base || f.base_and_exponent().0 == *base)) {
+        if left[term].is_zero()
+            || !needed.iter().all(|base| {
+                term.factors().iter().any(|f| f == base || f.base_and_exponent().0 == *base)
+            })
+        {
             continue;
         }
         let monomial = term / &parts[0].0;
@@ -219,16 +234,29 @@ fn fold_one(polynomial: &Expr, name: &Symbol, sum: &Expr) -> Expr {
             Some((product, ratio))
         };
         let Some(ratios) = parts.iter().map(ratio).collect::<Option<Vec<_>>>() else { continue };
-        let least = ratios.iter().map(|(_, ratio)| ratio).min_by(|a, b| a.cmp_abs(b)).cloned().unwrap_or_default();
-        if !least.is_zero() && ratios.iter().all(|(_, ratio)| ratio.cmp0() == least.cmp0()) && monomial.fraction().denominator.is_empty() {
+        let least = ratios
+            .iter()
+            .map(|(_, ratio)| ratio)
+            .min_by(|a, b| a.cmp_abs(b))
+            .cloned()
+            .unwrap_or_default();
+        if !least.is_zero()
+            && ratios.iter().all(|(_, ratio)| ratio.cmp0() == least.cmp0())
+            && monomial.fraction().denominator.is_empty()
+        {
             for ((product, _), (_, number)) in ratios.into_iter().zip(&parts) {
                 *left.entry(product).or_default() -= least.clone() * number;
             }
-            named.insert(term.clone(), Expr::product([Expr::rational(least), monomial, name.into()]));
+            named.insert(
+                term.clone(),
+                Expr::product([Expr::rational(least), monomial, name.into()]),
+            );
         }
     }
     if named.is_empty() {
         return polynomial.clone();
     }
-    Expr::sum(terms.iter().flat_map(|(term, _)| named.get(term).cloned().into_iter().chain([Expr::rational(left[term].clone()) * term])))
+    Expr::sum(terms.iter().flat_map(|(term, _)| {
+        named.get(term).cloned().into_iter().chain([Expr::rational(left[term].clone()) * term])
+    }))
 }

@@ -101,7 +101,9 @@ impl Levels {
     /// Whether a factor of `expr` compares reproduction numbers with 1 or with one another.
     pub fn decides(&self, expr: &Expr) -> bool {
         let is_gauge = |symbol: &Symbol| self.levels.iter().any(|level| level.gauge == *symbol);
-        let compares = |factor: &Expr| factor.terms().iter().any(Expr::has_minus_sign) && factor.symbols().iter().all(is_gauge);
+        let compares = |factor: &Expr| {
+            factor.terms().iter().any(Expr::has_minus_sign) && factor.symbols().iter().all(is_gauge)
+        };
         expr.factors().iter().any(|factor| factor.is_sum() && compares(factor))
     }
 
@@ -123,10 +125,15 @@ impl Levels {
             }
             let forms: Vec<Expr> =
                 forms.into_iter().map(|form| self.with_quantities(short, form)).collect();
-            let (deciding, others): (Vec<Expr>, Vec<Expr>) = forms.into_iter().partition(|form| self.decides(form));
+            let (deciding, others): (Vec<Expr>, Vec<Expr>) =
+                forms.into_iter().partition(|form| self.decides(form));
             best = short.shortest(self.with_quantities(short, plain), others);
-            let deciding = deciding.into_iter().filter(|form| short.likely(form).is_finite()).min_by_key(|form| short.cost(form));
-            best = deciding.filter(|form| short.cost(form) <= short.cost(&best) + 6).unwrap_or(best);
+            let deciding = deciding
+                .into_iter()
+                .filter(|form| short.likely(form).is_finite())
+                .min_by_key(|form| short.cost(form));
+            best =
+                deciding.filter(|form| short.cost(form) <= short.cost(&best) + 6).unwrap_or(best);
             if !std::ptr::eq(level, &self.levels[self.levels.len() - 1]) {
                 best = short.tidy(&short.in_sums(&best));
             }
@@ -200,7 +207,8 @@ fn pivots(short: &mut Shorthand, gauge: &Symbol, formula: &Expr) -> Vec<(Symbol,
 pub(super) fn turn_sign(expr: &Expr) -> Expr {
     let is_difference =
         |factor: &&Expr| factor.is_sum() && factor.terms().iter().any(Expr::has_minus_sign);
-    match expr.factors().iter().find(is_difference).filter(|_| expr.has_minus_sign()) {
+    let differences = expr.factors().iter().filter(is_difference).filter(|_| expr.has_minus_sign());
+    match differences.max_by_key(|difference| difference.terms().iter().any(Expr::is_constant)) {
         Some(difference) => {
             let (added, taken): (Vec<Expr>, Vec<Expr>) = difference
                 .terms()

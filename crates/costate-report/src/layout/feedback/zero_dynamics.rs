@@ -60,7 +60,8 @@ impl Page<'_> {
     fn stability(&self, document: &mut Document, zero: &ZeroDynamics, phase: &MinimumPhase) {
         let analysis = &phase.stability;
         let parts = [Section::Threshold, Section::Equilibria, Section::Stability];
-        let [threshold, equilibria, tables] = sections(&zero.model, analysis, parts, self.extent);
+        let found = sections(&zero.model, analysis, &parts, self.extent);
+        let [threshold, equilibria, tables] = found.try_into().unwrap_or_default();
         if let Ok(found) = &analysis.threshold {
             let mut part = Document::default();
             part.paragraph(text!(

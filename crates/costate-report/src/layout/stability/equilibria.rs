@@ -79,8 +79,12 @@ impl Page<'_> {
         self.extent
             .equations(document, steps.len(), |i| math!("{} = {}", &steps[i].0, &steps[i].1));
         steps.iter().for_each(|(name, _)| self.glossary.shown(name));
-        let conditions = if let Existence::Where(conditions) = &family.existence { &conditions[..] } else { &[] };
- self.explain(document, steps.iter().map(|(_, formula)| formula).chain(conditions));
+        let conditions = if let Existence::Where(conditions) = &family.existence {
+            &conditions[..]
+        } else {
+            &[]
+        };
+        self.explain(document, steps.iter().map(|(_, formula)| formula).chain(conditions));
         let zeros = family.marks.iter().filter(|mark| mark.is_none()).count();
         let rest = match zeros {
             0 => None,

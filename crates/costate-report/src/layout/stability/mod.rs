@@ -12,9 +12,11 @@ use costate_model::Model;
 use costate_symbolic::readable::Names;
 use costate_symbolic::stability::{Equilibrium, Kind, Stability};
 
+pub(super) use json::abbreviations;
 pub use json::{equilibria_json, json, rows};
 pub(super) use json::{kind_name, verdict_name};
 pub(super) use tables::verdict as verdict_text;
+pub use tables::verdicts;
 pub use warnings::{threshold_warnings, warnings};
 
 use super::model::Extent;
@@ -59,14 +61,14 @@ pub fn document(model: &Model, analysis: &Stability, extent: Extent) -> Document
 
 /// Some parts of the analysis, without headings of their own. Together they explain each name that
 /// they use, once.
-pub fn sections<const N: usize>(
+pub fn sections(
     model: &Model,
     analysis: &Stability,
-    parts: [Section; N],
+    parts: &[Section],
     extent: Extent,
-) -> [Document; N] {
+) -> Vec<Document> {
     let mut page = Page::new(model, analysis, extent);
-    parts.map(|part| page.section(part))
+    parts.iter().map(|&part| page.section(part)).collect()
 }
 
 /// Abbreviations that are explained where they are first used.
@@ -134,7 +136,13 @@ impl<'a> Page<'a> {
             Section::Threshold => self.threshold(&mut document),
             Section::Equilibria => self.equilibria(&mut document),
             Section::Stability => self.stability(&mut document),
-            Section::Summary => self.summary(&mut document),
+            Section::Summary => {
+                return verdicts(
+                    self.model,
+                    self.analysis.threshold.as_ref().ok(),
+                    &self.analysis.equilibria,
+                );
+            }
         }
         document
     }
@@ -152,7 +160,6 @@ impl<'a> Page<'a> {
         self.names.clone().capital(letter)
     }
 
-    /// The name of an equilibrium at the model's values: E₀ for the first without infection.
     fn label(&self, index: usize) -> Math {
         equilibrium_label(&self.names, self.analysis.equilibria[0].kind, index)
     }

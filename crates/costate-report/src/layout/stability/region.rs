@@ -36,15 +36,21 @@ impl Page<'_> {
                 Text::and(broken.iter().copied().take(12))
             ),
         });
-        let is_silent = |population: &&Population| population.members.len() == 1 && population.bound == Bound::Unknown;
- let (silent, populations): (Vec<_>, Vec<_>) = region.populations.iter().partition(is_silent);
+        let is_silent = |population: &&Population| {
+            population.members.len() == 1 && population.bound == Bound::Unknown
+        };
+        let (silent, populations): (Vec<_>, Vec<_>) =
+            region.populations.iter().partition(is_silent);
         for population in &populations[..self.extent.shown(populations.len())] {
             self.population(document, population, broken.is_empty());
         }
         self.extent.note_the_rest(document, populations.len());
- if !silent.is_empty() {
- document.paragraph(text!("No bound was found for {}.", Text::and(silent.iter().map(|population| &population.total).take(24))));
-}
+        if !silent.is_empty() {
+            document.paragraph(text!(
+                "No bound was found for {}.",
+                Text::and(silent.iter().map(|population| &population.total).take(24))
+            ));
+        }
     }
 
     fn population(&self, document: &mut Document, population: &Population, non_negative: bool) {
@@ -55,10 +61,7 @@ impl Page<'_> {
             );
             document.paragraph(text!("The total ${} = {}$ changes at the rate", total, sum));
         } else {
-            document.paragraph(text!(
-                "{} changes at the rate",
-                total
-            ));
+            document.paragraph(text!("{} changes at the rate", total));
         }
         let rate = math!("{}' = {}", total, &population.rate);
         document.equation(match &population.majorant {
@@ -72,7 +75,12 @@ impl Page<'_> {
         };
         let conclusion = match &population.bound {
             Bound::Constant => text!("So {} is conserved.", total),
-            Bound::Ceiling(limit) => text!("Its inflow stops at {}, so the region ${} <= {}$ is invariant.", limit, total, limit),
+            Bound::Ceiling(limit) => text!(
+                "Its inflow stops at {}, so the region ${} <= {}$ is invariant.",
+                limit,
+                total,
+                limit
+            ),
             Bound::Falling => text!("So {} never exceeds its initial value.", total),
             Bound::Limit(limit) => text!(
                 "So the region ${} <= {}$ is invariant, and solutions outside it approach it.",

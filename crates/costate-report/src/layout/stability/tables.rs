@@ -3,12 +3,13 @@
 use costate_algebra::{Expr, Sign};
 use costate_symbolic::stability::{
     Condition, Equilibrium, Evidence, Existence, Factor, Family, Grounds, Holds, Linearisation,
-    Row, Shape, Spectrum, Verdict,
+    Row, Shape, Spectrum, Threshold, Verdict,
 };
 
-use costate_symbolic::readable::tidy_signs;
+use costate_model::Model;
+use costate_symbolic::readable::{Names, tidy_signs};
 
-use super::{Page, about, cell, polynomial};
+use super::{Page, about, cell, equilibrium_label, kind_text, polynomial};
 use crate::{Document, Math, Table, Text, Tone, math, text};
 
 /// The equilibria of a family, each with its name.
@@ -40,7 +41,14 @@ impl Page<'_> {
                     "At the model's values there is no admissible equilibrium of this kind."
                 ));
             }
-            members.iter().for_each(|(name, member)| self.spectrum(document, name, member));
+            let is_whole =
+                family.linearisation.as_ref().is_some_and(|found| found.unfactored.is_empty());
+            for (name, member) in &members {
+                if let Some(spectrum) = member.spectrum.as_ref().filter(|_| !is_whole) {
+                    in_numbers(document, name, spectrum);
+                }
+                self.spectrum(document, name, member);
+            }
         }
     }
 
@@ -61,10 +69,15 @@ impl Page<'_> {
         ));
         self.extent.note_the_rest(document.matrix((&name).into(), name.name(), &corner), count);
         if !found.abbreviations.is_empty() {
-            let local = &found.abbreviations;
-            self.extent.equations(document.paragraph(text!("Here")), local.len(), |i| {
-                math!("{} = {}", &local[i].0, &local[i].1)
-            });
+            let needed = |(name, _): &&(costate_algebra::Symbol, Expr)| {
+                shown == count || corner.iter().flatten().any(|entry| entry.contains(name))
+            };
+            let local = found
+                .abbreviations
+                .iter()
+                .filter(needed)
+                .map(|(name, body)| math!("{} = {}", name, body));
+            document.paragraph(text!("with")).equations(local);
         }
         self.explain(
             document,
@@ -82,9 +95,16 @@ impl Page<'_> {
             ));
         }
         for block in &found.unfactored {
-            document.paragraph(text!("The polynomial of a block of {} states is past the budget, so its eigenvalues are given as numbers.", block.len()));
+            document.paragraph(text!(
+                "The formulas for the polynomial of a block of {} states are past the budget.",
+                block.len()
+            ));
         }
-        let linear: Vec<Text> = factors.iter().filter(|factor| factor.coefficients.len() == 1).map(eigenvalue).collect();
+        let linear: Vec<Text> = factors
+            .iter()
+            .filter(|factor| factor.coefficients.len() == 1)
+            .map(eigenvalue)
+            .collect();
         document.paragraph(match linear.len() {
             0 => Text::default(),
             1 => text!("The eigenvalue {} can be read off.", &linear[0]),
@@ -108,7 +128,10 @@ impl Page<'_> {
             let zero = found.factors.iter().any(is_zero).then(|| {
                 text!("The eigenvalue 0 is always there, as it is on a line of equilibria. The conditions concern the other directions.")
             });
-            document.paragraph(Text::join(zero.into_iter().chain([conclusion(family, &found.factors)]), " "));
+            document.paragraph(Text::join(
+                zero.into_iter().chain([conclusion(family, &found.factors)]),
+                " ",
+            ));
         }
     }
 
@@ -195,30 +218,41 @@ impl Page<'_> {
         });
         document.paragraph(Text::join(sentences, " "));
     }
+}
 
-    pub(super) fn summary(&mut self, document: &mut Document) {
-        if let Ok(threshold) = &self.analysis.threshold
-            && let Some(value) = threshold.value
-        {
-            document.equation(math!("{} {}", &threshold.symbol, about(value)));
-        }
-        let heads = [
-            text!("Equilibrium"),
-            text!("Kind"),
-            text!("Verdict"),
-            text!("Type"),
-            text!("Largest real part"),
-        ];
-        let mut table = Table::new(heads).numeric([4]);
-        for (index, equilibrium) in self.analysis.equilibria.iter().enumerate() {
-            let kind = super::kind_text(equilibrium.kind);
-            let rest = equilibrium.spectrum.iter().flat_map(|s| {
-                [verdict(s.verdict), shape(s), cell(s.eigenvalues.first().map(|value| value.0))]
-            });
-            table.row([self.label(index).into(), kind].into_iter().chain(rest));
-        }
-        document.table(table);
+/// The value of R0, and a table of the equilibria with their verdicts.
+pub fn verdicts(
+    model: &Model,
+    threshold: Option<&Threshold>,
+    equilibria: &[Equilibrium],
+) -> Document {
+    let mut document = Document::about(model);
+    document
+        .equations(threshold.and_then(|threshold| {
+            Some(math!("{} {}", &threshold.symbol, about(threshold.value?)))
+        }));
+    let heads = [
+        text!("Equilibrium"),
+        text!("Kind"),
+        text!("Verdict"),
+        text!("Type"),
+        text!("Largest real part"),
+    ];
+    let mut table = Table::new(heads).numeric([4]);
+    let names = Names::of(model);
+    for (index, equilibrium) in equilibria.iter().enumerate() {
+        let kind = kind_text(equilibrium.kind);
+        let largest = |spectrum: &Spectrum| cell(spectrum.eigenvalues.first().map(|value| value.0));
+        let rest =
+            equilibrium.spectrum.iter().flat_map(|s| [verdict(s.verdict), shape(s), largest(s)]);
+        table.row(
+            [equilibrium_label(&names, equilibria[0].kind, index).into(), kind]
+                .into_iter()
+                .chain(rest),
+        );
     }
+    document.table(table);
+    document
 }
 
 fn monic(factor: &Factor, variable: &costate_algebra::Symbol) -> Expr {
@@ -227,13 +261,17 @@ fn monic(factor: &Factor, variable: &costate_algebra::Symbol) -> Expr {
 
 /// Whether a factor is the variable itself, whose eigenvalue is always zero.
 fn is_zero(factor: &Factor) -> bool {
- factor.coefficients.iter().all(Expr::is_zero)
+    factor.coefficients.iter().all(Expr::is_zero)
 }
 
 fn eigenvalue(factor: &Factor) -> Text {
     let coefficient = &factor.coefficients[0];
     let is_positive = coefficient.terms().iter().all(|term| !term.has_minus_sign());
-    let value = if is_positive { tidy_signs(&-coefficient) } else { tidy_signs(&coefficient.negate_terms()) };
+    let value = if is_positive {
+        tidy_signs(&-coefficient)
+    } else {
+        tidy_signs(&coefficient.negate_terms())
+    };
     if factor.multiplicity > 1 {
         text!("{} ({} times)", value, factor.multiplicity)
     } else {
@@ -283,6 +321,36 @@ fn conditions(factors: &[Factor], members: &Members<'_>) -> Table {
     table
 }
 
+/// The coefficients and Hurwitz determinants of the whole characteristic polynomial.
+fn in_numbers(document: &mut Document, name: &Math, spectrum: &Spectrum) {
+    let Some(determinants) = &spectrum.hurwitz else { return };
+    let heads = [
+        math!("k").into(),
+        text!("Coefficient $a_k$"),
+        text!("Hurwitz determinant $Delta_k$"),
+        math!("Delta_k > 0").into(),
+    ];
+    let mut table = Table::new(heads).numeric(0..3);
+    for (index, (&coefficient, &minor)) in
+        spectrum.characteristic[1..].iter().zip(determinants).enumerate()
+    {
+        let sign = if minor == 0.0 {
+            Sign::Zero
+        } else if minor > 0.0 {
+            Sign::Positive
+        } else {
+            Sign::Negative
+        };
+        table.row([(index + 1).into(), coefficient.into(), minor.into(), outcome(sign)]);
+    }
+    document
+        .paragraph(text!(
+            "At {} the whole characteristic polynomial has these coefficients and determinants.",
+            name
+        ))
+        .table(table);
+}
+
 fn outcome(sign: Sign) -> Text {
     match sign {
         Sign::Positive => text!("holds").toned(Tone::Good),
@@ -313,7 +381,13 @@ fn always(grounds: &Grounds) -> Text {
 
 /// What the conditions say for all constants.
 fn conclusion(family: &Family, factors: &[Factor]) -> Text {
-    let all = || factors.iter().filter(|factor| !is_zero(factor)).flat_map(|factor| &factor.conditions).map(|condition| &condition.holds);
+    let all = || {
+        factors
+            .iter()
+            .filter(|factor| !is_zero(factor))
+            .flat_map(|factor| &factor.conditions)
+            .map(|condition| &condition.holds)
+    };
     let mut needed: Vec<(&costate_algebra::Symbol, bool)> = Vec::new();
     for holds in all() {
         match holds {
@@ -331,20 +405,25 @@ fn conclusion(family: &Family, factors: &[Factor]) -> Text {
         Holds::ByTheorem(number) => needed.contains(&(number, false)),
         _ => false,
     };
-    let sides =
-        needed.iter().map(
-            |&(number, above)| {
-                if above { math!("{} > 1", number) } else { math!("{} < 1", number) }
-            },
-        );
+    let sides = |stable: bool| {
+        needed.iter().map(move |&(number, above)| {
+            if above == stable { math!("{} > 1", number) } else { math!("{} < 1", number) }
+        })
+    };
     match &family.existence {
         _ if all().any(|holds| *holds == Holds::Never) => {
             text!("One condition never holds, so the linearisation is never stable.")
         }
         _ if !all().all(is_settled) => {
-            text!("It is locally stable if all of these conditions hold, and unstable if one of these quantities is negative.")
+            text!(
+                "It is locally stable if all of these conditions hold, and unstable if one of these quantities is negative."
+            )
         }
-        _ if !needed.is_empty() => text!("So it is locally stable if {}, and unstable if {}.", Text::and(sides(true)), sides(false).map(Text::from).reduce(|a, b| text!("{} or {}", a, b)).unwrap_or_default()),
+        _ if !needed.is_empty() => text!(
+            "So it is locally stable if {}, and unstable if {}.",
+            Text::and(sides(true)),
+            sides(false).map(Text::from).reduce(|a, b| text!("{} or {}", a, b)).unwrap_or_default()
+        ),
         Existence::AboveOne(number) => {
             text!("So it is locally stable whenever it exists, that is, for ${} > 1$.", number)
         }

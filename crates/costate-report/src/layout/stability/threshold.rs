@@ -18,7 +18,10 @@ impl Page<'_> {
         let strains = &threshold.strains[..self.extent.shown(threshold.strains.len())];
         for strain in strains {
             if several {
-                document.paragraph(text!("The strain made of {} has a number of its own.", Text::and(&strain.states)));
+                document.paragraph(text!(
+                    "The strain made of {} has a number of its own.",
+                    Text::and(&strain.states)
+                ));
             }
             self.strain(document, strain, several);
         }
@@ -105,7 +108,8 @@ impl Page<'_> {
 
     fn matrices(&mut self, document: &mut Document, threshold: &Threshold) {
         let in_script = !(self.names.is_free("F") && self.names.is_free("V"));
- let [f, v] = ["F", "V"].map(|letter| Symbol::new(&format!("{}{letter}", if in_script { "cal" } else { "" })));
+        let [f, v] = ["F", "V"]
+            .map(|letter| Symbol::new(&format!("{}{letter}", if in_script { "cal" } else { "" })));
         let (count, shown) =
             (threshold.infected.len(), self.extent.shown(threshold.infected.len()));
         let corner = |rows: &[Vec<Expr>]| {

@@ -193,7 +193,7 @@ impl Command {
 }
 
 /// A bar on standard error, if that is a terminal.
-fn progress_bar(rows: usize) -> ProgressBar {
+pub(super) fn progress_bar(rows: usize) -> ProgressBar {
     let style = ProgressStyle::with_template("{bar:40} {pos}/{len} rows, {eta} left");
     ProgressBar::new(rows as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }

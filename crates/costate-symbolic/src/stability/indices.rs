@@ -1,0 +1,138 @@
+//! Normalised sensitivity indices (p/R0) ∂R0/∂p.
+//!
+//! The index of a product is the sum of its factors' indices, so the formulas keep the named sums
+//! of R0: that of γ in β/(k₁ k₂) is −γ/k₂.
+
+use costate_algebra::{Expr, Node, Symbol};
+
+use super::System;
+use super::disease_free::{NoThreshold, with_disease_free};
+use super::next_generation::{Threshold, next_generation};
+use super::shorthand::Shorthand;
+use super::strains::Strain;
+
+/// The indices of R0.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Indices {
+    /// R0 itself. Its abbreviations serve the indices too.
+    pub threshold: Threshold,
+    /// The strain whose indices these are, as an index: the one with the largest number.
+    pub strain: usize,
+    /// An index for each parameter and control of the equations, in the model's order.
+    pub indices: Vec<Index>,
+}
+
+/// The relative change in a quantity for a relative change in one constant, the others held fixed.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Index {
+    /// The constant.
+    pub constant: Symbol,
+    /// The formula, where R0 has one or is the root of a polynomial.
+    pub formula: Option<Expr>,
+    /// The value. Without a formula it comes from differences.
+    pub value: Option<f64>,
+}
+
+/// The sensitivity indices of R0.
+///
+/// # Errors
+/// If the system has no R0.
+pub fn indices(system: &System) -> Result<Indices, NoThreshold> {
+    let (mut setting, state) = with_disease_free(system);
+    let threshold = next_generation(&mut setting, state?)?;
+    let largest = |place: &usize| threshold.strains[*place].value == threshold.value;
+    let strain = (0..threshold.strains.len()).find(largest).unwrap_or(0);
+    let (system, short) = (&setting.system, &mut setting.short);
+    let used = system.constants_in(&system.rates);
+    let resting: Vec<Expr> =
+        system.rates.iter().map(|rate| system.without_infection(&system.in_states(rate))).collect();
+    let hidden = if threshold.is_explicit() { Vec::new() } else { system.constants_in(&resting) };
+    let index = |constant: Symbol| {
+        let formula = formula(short, &threshold.strains[strain], &constant)
+            .filter(|_| !hidden.contains(&constant));
+        let value = formula
+            .as_ref()
+            .and_then(|formula| short.value(formula))
+            .or_else(|| by_differences(short, &threshold, &constant));
+        let formula = formula.map(|formula| short.show(&formula));
+        Index { constant, formula, value: value.map(|value| value + 0.0) }
+    };
+    let indices = used.into_iter().map(index).collect();
+    Ok(Indices { threshold, strain, indices })
+}
+
+fn formula(short: &mut Shorthand, strain: &Strain, constant: &Symbol) -> Option<Expr> {
+    let number = Expr::from(&strain.symbol);
+    let is_product = strain.gauge.as_ref()?.power.is_some();
+    if is_product {
+        let body = short.names.get(&strain.symbol)?.clone();
+        return Some(shortest_index(short, &body, constant));
+    }
+    // R0 is a root of P, so its index is −(p ∂P/∂p)/(R0 ∂P/∂R0), and p acts through the entries.
+    let types = strain.types.as_ref()?;
+    let powers = (0..types.polynomial.len() as i64).rev().map(|power| number.powi(power));
+    let polynomial = Expr::sum(
+        types
+            .polynomial
+            .iter()
+            .zip(powers)
+            .flat_map(|(c, power)| c.terms().iter().map(move |term| term * &power)),
+    );
+    let mut change = Vec::new();
+    for term in polynomial.terms() {
+        let entries = term.with(&strain.symbol, &Expr::one());
+        change.push(-term * shortest_index(short, &entries, constant));
+    }
+    let slope = short.tidy(&(polynomial.derivative(&strain.symbol) * &number));
+    let apart =
+        Expr::sum(change.iter().map(|part| short.in_order(&(part / &slope))).collect::<Vec<_>>());
+    Some(short.shortest(Expr::sum(change) / slope, [apart]))
+}
+
+fn shortest_index(short: &mut Shorthand, expr: &Expr, constant: &Symbol) -> Expr {
+    let apart = index_of(short, expr, constant);
+    let together = if apart.terms().len() <= 4 { short.tidy(&apart) } else { apart.clone() };
+    super::with_r0::turn_sign(&short.shortest(apart, [together]))
+}
+
+/// (p/e) ∂e/∂p.
+fn index_of(short: &mut Shorthand, expr: &Expr, constant: &Symbol) -> Expr {
+    if !short.names.depends_on(expr, constant) {
+        return Expr::zero();
+    }
+    let body = expr.as_symbol().and_then(|name| short.names.get(name)).cloned();
+    match expr.node() {
+        Node::Symbol(_) if body.is_none() => Expr::one(),
+        Node::Symbol(_) if body.as_ref().is_some_and(|body| !body.is_sum()) => {
+            index_of(short, body.as_ref().unwrap_or(expr), constant)
+        }
+        Node::Product(factors) => Expr::sum(
+            factors.iter().map(|factor| index_of(short, factor, constant)).collect::<Vec<_>>(),
+        ),
+        Node::Power(base, exponent) if exponent.is_constant() => {
+            Expr::sum(index_of(short, base, constant).terms().iter().map(|term| term * exponent))
+        }
+        _ => {
+            let change = short.names.derivative(expr, constant) * Expr::from(constant);
+            let (above, below) = (short.tidy(&change), short.tidy(expr));
+            short.in_order(&(above / below))
+        }
+    }
+}
+
+/// By central differences of fourth order in the logarithm of the constant.
+fn by_differences(short: &Shorthand, threshold: &Threshold, constant: &Symbol) -> Option<f64> {
+    const STEP: f64 = 1e-3;
+    let value = threshold.value.filter(|value| *value > 0.0)?;
+    if short.value(&constant.into())? == 0.0 {
+        return Some(0.0);
+    }
+    let at = |steps: f64| {
+        let scale = |name: &Symbol| if name == constant { (steps * STEP).exp() } else { 1.0 };
+        threshold.value_at(|name| short.number(&name.into()) * scale(name))
+    };
+    let index = (8.0 * (at(1.0)? - at(-1.0)?) - (at(2.0)? - at(-2.0)?)) / (12.0 * STEP * value);
+    Some(if index.abs() < 1e-10 { 0.0 } else { index })
+}
