@@ -43,7 +43,8 @@ pub struct Model {
     pub file: Source,
     /// The warnings and notes from reading it.
     pub remarks: Vec<Diagnostic>,
-    pub(crate) definition_spans: FxHashMap<Symbol, Span>,
+    /// Where each name's value or body is, without its quotes.
+    pub(crate) value_spans: FxHashMap<Symbol, Span>,
 }
 
 /// A state and its equation.
@@ -267,6 +268,23 @@ impl Model {
     /// Whether time appears in an equation.
     pub fn depends_on_time(&self) -> bool {
         self.states.iter().any(|state| self.definitions.depends_on(&state.rate, &self.time.symbol))
+    }
+
+    /// Where the file gives a parameter's value or a state's initial value, quotes included.
+    pub fn value_span(&self, name: &Symbol) -> Option<Span> {
+        self.value_spans.get(name).map(|&span| self.with_quotes(span))
+    }
+
+    /// Where the file gives a fixed last time, quotes included.
+    pub fn end_span(&self) -> Option<Span> {
+        matches!(self.time.end, Some(End::Fixed(_))).then(|| self.with_quotes(self.time.span))
+    }
+
+    fn with_quotes(&self, span: Span) -> Span {
+        let is_quote = |c: char| "\"'“”‘’„«»".contains(c);
+        let text = self.file.text();
+        let before = text[..span.start].trim_end_matches(is_quote).len();
+        Span::new(before, text.len() - text[span.end..].trim_start_matches(is_quote).len())
     }
 
     /// An error that points into the model's file.

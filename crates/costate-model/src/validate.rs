@@ -10,7 +10,7 @@ pub(crate) fn values(model: &Model) -> Vec<Diagnostic> {
     let mut check = Check { model, known: Definitions::new(), errors: Vec::new() };
     check.parameters();
     for (name, body) in model.definitions.iter() {
-        if check.formula(body, model.definition_spans[name]).is_some() {
+        if check.formula(body, model.value_spans[name]).is_some() {
             check.known.define(name.clone(), body.clone());
         }
     }

@@ -85,6 +85,8 @@ fn explain(error: &TomlError, line: &str) -> Diagnostic {
     let (key, value) = line.split_once('=').unwrap_or((line, ""));
     if cause.contains("duplicate") {
         Diagnostic::error(format!("`{}` is given twice", key.trim())).hint("keep one of them")
+    } else if cause.contains("recurs") {
+        Diagnostic::error("this is past the limit on the nesting of lists and tables")
     } else if line.starts_with(['+', '-', '*', '/']) {
         Diagnostic::error("this line continues a formula")
             .hint("a formula over several lines goes between three quotes, \"\"\"…\"\"\"")

@@ -141,7 +141,7 @@ impl Reader<'_> {
         let controls = self.declare(controls, |_| Role::Control);
         let definitions = self.declare(definitions, |_| Role::Definition);
         let time = self.declare_time();
-        let definition_spans = self.define(&definitions).into_iter().collect();
+        self.define(&definitions);
         Some(Model {
             title: self.prose(sections.get("title")),
             source: self.prose(sections.get("source")),
@@ -160,7 +160,7 @@ impl Reader<'_> {
             outputs: outputs.iter().filter_map(|entry| self.output(entry)).collect(),
             scenarios: scenarios.iter().map(|entry| self.scenario(entry)).collect(),
             definitions: std::mem::take(&mut self.definitions),
-            definition_spans,
+            value_spans: std::mem::take(&mut self.value_spans),
             file: self.source.clone(),
             remarks: Vec::new(),
         })

@@ -51,14 +51,15 @@ pub(super) struct Reader<'r> {
     pub names: Names,
     pub roles: FxHashMap<Symbol, Role>,
     pub definitions: Definitions,
+    pub value_spans: FxHashMap<Symbol, Span>,
     pub remarks: Vec<Diagnostic>,
     errors: usize,
 }
 
 impl<'r> Reader<'r> {
     pub fn new(source: &'r Source) -> Self {
-        let (names, roles, definitions) = Default::default();
-        Self { source, names, roles, definitions, remarks: Vec::new(), errors: 0 }
+        let (names, roles, definitions, value_spans) = Default::default();
+        Self { source, names, roles, definitions, value_spans, remarks: Vec::new(), errors: 0 }
     }
 
     pub fn report(&mut self, span: Span, diagnostic: Diagnostic) {

@@ -73,8 +73,8 @@ impl Reader<'_> {
         time
     }
 
-    /// Reads the definitions, each after those that it uses, and gives their places.
-    pub fn define(&mut self, declared: &[Declared]) -> Vec<(Symbol, Span)> {
+    /// Reads the definitions, each after those that it uses.
+    pub fn define(&mut self, declared: &[Declared]) {
         let bodies: Vec<(Symbol, Expr, Span)> = declared
             .iter()
             .filter_map(|(symbol, entry)| {
@@ -92,7 +92,7 @@ impl Reader<'_> {
                 Err(error) => self.report(*span, error),
             }
         }
-        bodies.into_iter().map(|(symbol, _, span)| (symbol, span)).collect()
+        self.value_spans.extend(bodies.into_iter().map(|(symbol, _, span)| (symbol, span)));
     }
 
     pub fn states(&mut self, declared: &[Declared], equations: &[Entry]) -> Vec<State> {
@@ -117,6 +117,7 @@ impl Reader<'_> {
             let fields = self.record(entry, "a state", &["initial", "about", "unit"]);
             let hint =
                 "an initial value may use parameters: name the number there, as in `I0 = 10`";
+            self.note_value(symbol, fields.get("initial"));
             State {
                 symbol: symbol.clone(),
                 rate,
@@ -167,6 +168,7 @@ impl Reader<'_> {
             let (low, high) = self.pair(range, "write `range = [low, high]`")?;
             self.constant(Some(low), &hint).zip(self.constant(Some(high), &hint))
         });
+        self.note_value(symbol, fields.get("value"));
         Parameter {
             symbol: symbol.clone(),
             value: self.constant(fields.get("value"), &hint),
@@ -175,6 +177,10 @@ impl Reader<'_> {
             unit: self.prose(fields.get("unit")),
             span: entry.key.span,
         }
+    }
+
+    fn note_value(&mut self, symbol: &Symbol, value: Option<&Content>) {
+        self.value_spans.extend(value.map(|value| (symbol.clone(), value.span())));
     }
 
     fn pair<'d>(&mut self, content: &'d Content, hint: &str) -> Option<(&'d Content, &'d Content)> {

@@ -49,7 +49,7 @@ fn greek_prefix(name: &str) -> Option<&str> {
 
 fn mark(name: &str) -> Option<Kind> {
     Some(match name {
-        "dot" => Kind::Prime,
+        "dot" | "ddot" => Kind::Prime,
         "bar" | "overline" => Kind::Accent('¯'),
         "hat" | "widehat" => Kind::Accent('^'),
         "tilde" | "widetilde" => Kind::Accent('~'),
@@ -200,7 +200,8 @@ impl Lexer<'_> {
             let kind = if text.trim().is_empty() { Kind::Gap } else { Kind::Text(text) };
             return self.push(kind, start);
         }
-        inner.extend(mark(name).map(|kind| Token::new(kind, self.since(start))));
+        let marks = std::iter::repeat_n(mark(name), if name == "ddot" { 2 } else { 1 });
+        inner.extend(marks.flatten().map(|kind| Token::new(kind, self.since(start))));
         if let Some(first) = inner.first_mut().filter(|first| first.word().is_some()) {
             first.span = self.since(start);
         }

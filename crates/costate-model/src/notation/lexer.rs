@@ -236,7 +236,12 @@ impl<'l> Lexer<'l> {
     /// A subscript that stands apart from its letter, as in `u^*_1`, `\dot{x}_1` and `{\beta}_1`.
     fn late_subscript(&mut self) {
         let start = self.at;
-        if let Some(owner) = self.subscript_owner()
+        let marks =
+            self.tokens.iter().rev().take(2).take_while(|token| token.kind == Kind::Prime).count();
+        let marks = self.tokens.split_off(self.tokens.len() - marks);
+        let owner = self.subscript_owner();
+        self.tokens.extend(marks);
+        if let Some(owner) = owner
             && let Kind::Word(mut word) = self.tokens[owner].kind.clone()
         {
             self.extend(&mut word);

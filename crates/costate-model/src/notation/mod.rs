@@ -24,6 +24,7 @@ pub use lexer::lex;
 pub use names::Names;
 pub use numeral::Numeral;
 pub use parser::{Slash, parse};
+pub use resolve::is_notation_word;
 pub use token::{Bracket, Builtin, Comparison, Kind, Token};
 pub use tree::{Factor, Form, Term, Tree};
 pub use word::Word;

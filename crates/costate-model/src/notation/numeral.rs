@@ -32,6 +32,11 @@ impl Numeral {
         Ok(Self { value: step.clone() * digits, step })
     }
 
+    /// Whether the one mark in some digits could part thousands, as in `1,000` and `12.500`.
+    pub fn may_be_thousands(text: &str) -> bool {
+        [",", "."].iter().any(|mark| text.matches(mark).count() == 1 && in_thousands(text, mark))
+    }
+
     /// The number, which prints as a decimal if it was typed with places.
     pub fn expr(&self) -> Expr {
         let make = if self.step < 1 { Expr::decimal } else { Expr::rational };

@@ -16,14 +16,14 @@ use super::names::two_readings;
 use super::{Bracket, Builtin, Factor, Form, Kind, Numeral, Term, Token, Tree};
 use crate::{Diagnostic, Source, Span, limits};
 
-/// What to make of `a/b c`.
+/// What to make of `a/b c`, and of `1,000`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Slash {
     /// Refuse it, and show both readings.
     Refuse,
-    /// Read `(a/b) c`.
+    /// Read `(a/b) c`, and `1,000` as 1.
     Narrow,
-    /// Read `a/(b c)`.
+    /// Read `a/(b c)`, and both `1,000` and `1.000` as a thousand.
     Wide,
 }
 
@@ -213,6 +213,9 @@ impl<'p> Parser<'p> {
                 text = text + separator + more;
                 span = span.join(*place);
             }
+        }
+        if self.slash != Slash::Refuse && Numeral::may_be_thousands(&text) {
+            text = text.replace([',', '.'], if self.slash == Slash::Wide { "" } else { "." });
         }
         let mut numeral = Numeral::read(&text).map_err(|error| error.at(self.source, span))?;
         if let Some(percent) = self.take_if(|kind| *kind == Kind::Other('%')) {

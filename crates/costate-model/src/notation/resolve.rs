@@ -213,6 +213,11 @@ fn other_time(symbol: &Symbol, inside: &str) -> Diagnostic {
     .hint("write a product with `*`; for an initial value use a parameter, and for a cost at the end use `terminal`")
 }
 
+/// Whether a word means something without being declared: a Greek letter, a constant or a function.
+pub fn is_notation_word(spelling: &str) -> bool {
+    is_greek_name(spelling) || built_in(spelling).is_some()
+}
+
 fn built_in(spelling: &str) -> Option<Kind> {
     match spelling {
         "pi" => Some(Kind::Pi),

@@ -107,3 +107,11 @@ fn unused_parameters_and_controls_get_warnings() {
         model.remarks.iter().map(|r| (r.severity, model.file.slice(r.span().unwrap()))).collect();
     assert_eq!(warnings, [(Severity::Warning, "k"), (Severity::Warning, "u")]);
 }
+
+#[test]
+fn values_keep_their_places() {
+    let model =
+        model(&(edited("beta = 0.3", "beta = { value = “3/10” }") + "[time]\nend = 1,5 # days"));
+    let spans = [model.value_span(&"beta".into()), model.value_span(&"S".into()), model.end_span()];
+    assert_eq!(spans.map(|span| model.file.slice(span.unwrap())), ["“3/10”", "990", "1,5"]);
+}

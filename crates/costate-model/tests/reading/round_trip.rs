@@ -1,6 +1,7 @@
 //! Whatever Costate prints, it reads back as the same expression.
 
 use costate_algebra::{Expr, Function};
+use costate_model::typeset::{Math, Spelling, Style, Typesetter};
 use costate_model::{Model, Source};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -50,5 +51,14 @@ proptest! {
     #[test]
     fn ascii(expr in expression()) {
         prop_assert_eq!(read(&model(), &expr.to_string()), Ok(expr));
+    }
+
+    #[test]
+    fn unicode_and_latex(expr in expression(), is_latex: bool, is_inline: bool) {
+        let model = model();
+        let spelling = Spelling::of(&model);
+        let typesetter = Typesetter::new(if is_latex { Style::Latex } else { Style::Unicode }, &spelling);
+        let typesetter = if is_inline { typesetter.inline() } else { typesetter };
+        prop_assert_eq!(read(&model, &typesetter.line(&Math::from(&expr))), Ok(expr));
     }
 }
