@@ -4,7 +4,7 @@ use costate_algebra::{Budget, Definitions, Expr, Node, Symbol, Truth};
 use costate_model::Model;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::readable::{gather, length, shortest, tidy_signs};
+use crate::readable::{gather, length, positive_first, tidy_signs};
 
 /// Longer formulas are not worth multiplying out, since no one would read the result.
 pub(super) const READABLE: Budget = Budget::terms(400);
@@ -66,7 +66,7 @@ impl Collector {
         expr.factor(&self.order, READABLE).map_or_else(|_| expr.clone(), |found| gather(&found))
     }
 
-    /// The most readable form. `expr` keeps its own shape unless another is clearly shorter.
+    /// The most readable form. `expr` keeps its own shape unless another is clearer.
     pub fn tidy(&self, expr: &Expr) -> Expr {
         if expr.depth() == 1 {
             return expr.clone();
@@ -76,14 +76,8 @@ impl Collector {
         }
         let plain = tidy_signs(expr);
         let collected = self.collected(expr).unwrap_or_else(|| plain.clone());
-        // A sum of plain terms is worth a little extra length.
-        let is_flatter = (length(&plain)..=5 * length(&plain) / 4).contains(&length(&collected))
-            && collected.depth() < plain.depth();
-        let flat = if is_flatter { collected } else { shortest(plain, [collected]) };
-        let nested = shortest(gather(&flat), [gather(expr), self.factored(expr)]);
-        let is_clearer = 5 * length(&nested) < 4 * length(&flat)
-            || (!nested.is_sum() && length(&nested) <= length(&flat));
-        if is_clearer { nested } else { flat }
+        let others = [gather(&collected), gather(expr), self.factored(expr)];
+        clearest(plain, [collected].into_iter().chain(others))
     }
 
     /// A sum with one term for each product of moving factors. Constant brackets and denominators
@@ -123,8 +117,41 @@ impl Collector {
         }
         let terms = groups.into_iter().map(|(shape, coefficients)| {
             let total = Expr::sum(coefficients);
-            tidy_signs(&(shortest(gather(&total), [self.factored(&total)]) * shape))
+            let others = [gather(&total), self.factored(&total)];
+            tidy_signs(&(clearest(total, others) * shape))
         });
-        Some(crate::readable::positive_first(&Expr::sum(terms)))
+        Some(positive_first(&Expr::sum(terms)))
     }
+}
+
+/// The easiest to read of equal formulas. Each bracket inside a bracket counts against one.
+pub(super) fn clearest(first: Expr, others: impl IntoIterator<Item = Expr>) -> Expr {
+    let effort = |expr: &Expr| length(expr) * (5 + 2 * nesting(expr, 0).saturating_sub(1));
+    let all = [first].into_iter().chain(others).map(|expr| merged(&expr));
+    all.min_by_key(effort).expect("there is a first")
+}
+
+/// How deep brackets go, as far as a few levels.
+fn nesting(expr: &Expr, level: usize) -> usize {
+    if level > 3 || expr.size() > 2000 {
+        return 4;
+    }
+    let inside =
+        expr.node().children().map(|part| nesting(part, level + usize::from(part.is_sum())));
+    inside.max().unwrap_or(level)
+}
+
+/// Opens a bracket that only a number multiplies, where terms then cancel: a − (a + b) is −b.
+fn merged(expr: &Expr) -> Expr {
+    expr.transform(&mut |part| {
+        if !part.is_sum() {
+            return part;
+        }
+        let opened = Expr::sum(part.terms().iter().flat_map(|term| {
+            let rest = term.split_coefficient().1;
+            let number = term / &rest;
+            rest.terms().iter().map(|inner| &number * inner).collect::<Vec<_>>()
+        }));
+        if length(&opened) + 2 < length(&part) { positive_first(&opened) } else { part }
+    })
 }

@@ -30,6 +30,21 @@ impl Solved {
         }
     }
 
+    /// The same with the definitions kept, for a reader who is given their new bodies, unless one
+    /// of them becomes a mere number or name.
+    pub fn in_names(&self, collector: &Collector, expr: &Expr) -> Expr {
+        let named = expr.substitute(|state| self.get(state).cloned());
+        let is_worth_a_name = |name: &Symbol| {
+            collector.definitions.get(name).is_none()
+                || self.apply(collector, &name.into()).depth() > 1
+        };
+        if !named.is_undefined() && named.symbols().iter().all(is_worth_a_name) {
+            named
+        } else {
+            self.apply(collector, expr)
+        }
+    }
+
     /// Solves `equation` = 0 for the first of `candidates` in which it is linear, preferring one
     /// with a constant coefficient. It says whether there was any.
     pub fn add(&mut self, collector: &Collector, equation: &Expr, candidates: &[Symbol]) -> bool {

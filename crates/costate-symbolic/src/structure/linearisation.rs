@@ -1,6 +1,6 @@
 //! Relative degrees, the decoupling matrix and the linearising law.
 
-use costate_algebra::{Exact, Expr, Ring, Symbol, Truth};
+use costate_algebra::{Exact, Expr, Function, Node, Ring, Symbol, Truth};
 use costate_model::{Model, Output};
 
 use super::Plant;
@@ -43,6 +43,8 @@ pub struct Channel {
     pub gains: Vec<Expr>,
     /// v.
     pub new_input: Symbol,
+    /// The derivatives as the chain rule leaves them.
+    pub(super) untidied: Vec<Expr>,
 }
 
 /// Why there is no linearising law.
@@ -91,18 +93,20 @@ impl Channel {
         let (value, mut gains) = plant
             .split(&output.expr)
             .map_err(|input| Obstacle::NotAffine { input, state: None })?;
-        let mut derivatives = vec![value];
+        let (mut derivatives, mut untidied) = (vec![value.clone()], vec![value]);
         while gains.iter().all(Expr::is_zero) {
-            let last = &derivatives[derivatives.len() - 1];
+            let (last, raw) = (&derivatives[derivatives.len() - 1], &untidied[untidied.len() - 1]);
             // The relative degree is at most the number of states.
             if derivatives.len() > plant.states.len() || !plant.is_linked_to(last) {
                 return Err(Obstacle::NeverReached(output.name.clone()));
             }
-            if last.size() > LARGEST {
+            if raw.size() > LARGEST {
                 return Err(Obstacle::GaveUp);
             }
             gains = (0..plant.inputs.len()).map(|input| plant.along_input(input, last)).collect();
-            derivatives.push(plant.along_drift(last));
+            let next = plant.untidied_drift(raw);
+            derivatives.push(plant.collector.tidy(&next));
+            untidied.push(next);
         }
         Ok(Self {
             name: output.name.clone(),
@@ -110,6 +114,7 @@ impl Channel {
             derivatives,
             gains,
             new_input,
+            untidied,
         })
     }
 
@@ -171,11 +176,15 @@ impl Linearisation {
             let terms = gains.iter().zip(&self.inverse).map(|(gain, row)| gain * &row[channel]);
             self.plant.collector.factored(&Expr::sum(terms))
         };
-        drift
-            + weighted_shortfalls(
-                &self.channels,
-                &(0..self.channels.len()).map(weight).collect::<Vec<_>>(),
-            )
+        let shortfall = |channel: &Channel| {
+            Expr::from(&channel.new_input) - &channel.untidied[channel.relative_degree()]
+        };
+        let terms = self
+            .channels
+            .iter()
+            .enumerate()
+            .map(|(place, channel)| weight(place) * shortfall(channel));
+        drift + Expr::sum(terms)
     }
 }
 
@@ -205,11 +214,7 @@ fn vanishing_factors(plant: &Plant, determinant: &Expr) -> Vec<Expr> {
     let above = plant.collector.factored(determinant).fraction().numerator;
     let mut factors: Vec<Expr> = above.iter().map(|factor| factor.base_and_exponent().0).collect();
     factors.retain(|factor| {
-        !factor.is_constant()
-            && !matches!(
-                factor.node(),
-                costate_algebra::Node::Call(costate_algebra::Function::Exp, _)
-            )
+        !factor.is_constant() && !matches!(factor.node(), Node::Call(Function::Exp, _))
     });
     factors.sort_by_key(|factor| !plant.collector.moves(factor));
     factors

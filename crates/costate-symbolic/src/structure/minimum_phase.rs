@@ -34,7 +34,9 @@ impl ZeroDynamics {
     pub fn minimum_phase(&self, model: &Model) -> Result<MinimumPhase, Diagnostic> {
         let mut analysis = stability(&System::of(&self.model)?);
         let (values, states) = (model.values(), analysis.states.clone());
-        let value = |at: &Equilibrium, expr: &Expr| value_at(at, &states, &values.apply(expr));
+        let value = |at: &Equilibrium, expr: &Expr| {
+            value_at(at, &states, &values.apply(&self.model.definitions.expand(expr)))
+        };
         let fixed = |at: &Equilibrium| -> Vec<f64> {
             self.fixed.iter().map(|(_, formula)| value(at, formula)).collect()
         };

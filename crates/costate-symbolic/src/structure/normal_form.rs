@@ -60,7 +60,7 @@ impl Linearisation {
             let drift =
                 match self.plant.states.iter().position(|state| value.as_symbol() == Some(state)) {
                     Some(place) => self.plant.drift[place].clone(),
-                    None => self.plant.along_drift(&value),
+                    None => self.plant.untidied_drift(&value),
                 };
             let is_entered = !gains.iter().all(Expr::is_zero);
             let rate = if is_entered { self.under_law(&drift, &gains) } else { drift };
@@ -69,6 +69,10 @@ impl Linearisation {
         let internal = self.complement().into_iter().map(coordinate).collect();
         let mut form = NormalForm { external, internal, states: Vec::new() };
         self.invert(&mut form);
+        if form.states.is_empty() {
+            let changed = form.internal.iter_mut().filter(|c| c.is_entered || c.value.depth() > 1);
+            changed.for_each(|c| c.rate = self.plant.collector.tidy(&c.rate));
+        }
         form
     }
 

@@ -5,7 +5,7 @@ use costate_model::Model;
 use rustc_hash::FxHashMap;
 
 use super::Obstacle;
-use super::collect::Collector;
+use super::collect::{Collector, clearest};
 
 /// A model that is affine in some inputs, with its other controls at their baselines.
 #[derive(Clone, Debug)]
@@ -77,7 +77,7 @@ impl Plant {
     }
 
     /// The rate of each state and definition when the states move by `field`.
-    pub(super) fn flow(&self, field: &[Expr], time: Option<&Symbol>) -> FxHashMap<Symbol, Expr> {
+    fn flow(&self, field: &[Expr], time: Option<&Symbol>) -> FxHashMap<Symbol, Expr> {
         let moving = self
             .states
             .iter()
@@ -89,7 +89,20 @@ impl Plant {
         for (name, body) in self.collector.definitions.iter() {
             let rate = body.derivative_along(&rates);
             if !rate.is_zero() {
-                rates.insert(name.clone(), self.collector.tidy(&rate));
+                // The rate of a total is shorter in the total: N′ = Λ − μ N − d I.
+                let members = body
+                    .terms()
+                    .iter()
+                    .filter_map(Expr::as_symbol)
+                    .filter(|_| body.is_sum())
+                    .rev()
+                    .take(1);
+                let in_total = members.map(|last| {
+                    let value = Expr::from(name) + (body - Expr::from(last)).negate_terms();
+                    self.collector.tidy(&rate.with(last, &value))
+                });
+                let rate = clearest(self.collector.tidy(&rate), in_total);
+                rates.insert(name.clone(), rate);
             }
         }
         rates
@@ -97,7 +110,12 @@ impl Plant {
 
     /// L_f of an expression without controls, including its own change with time.
     pub fn along_drift(&self, expr: &Expr) -> Expr {
-        self.collector.tidy(&expr.derivative_along(&self.flows[0]))
+        self.collector.tidy(&self.untidied_drift(expr))
+    }
+
+    /// The same with the model's own brackets intact, which is the better form to compute on.
+    pub(super) fn untidied_drift(&self, expr: &Expr) -> Expr {
+        expr.derivative_along(&self.flows[0])
     }
 
     /// L_g of an expression without controls, for the input at this place in [`Self::inputs`].

@@ -19,7 +19,8 @@ pub struct ZeroDynamics {
     pub equations: Vec<(Symbol, Expr)>,
     /// The determinant of the decoupling matrix on the target.
     pub determinant: Expr,
-    /// The value of each input that keeps the target, unless the law is singular there.
+    /// The value of each input that keeps the target, unless the law is singular there. It uses the
+    /// definitions of [`Self::model`].
     pub inputs: Option<Vec<Expr>>,
     /// The same equations as a model of their own, with the definitions as they are on the target.
     pub model: Model,
@@ -71,19 +72,19 @@ impl Linearisation {
             if written_out.is_undefined() {
                 return Err(NoZeroDynamics::Unbounded(state.clone()));
             }
-            let in_names = finish(rate.substitute(|state| target.get(state).cloned()));
-            let is_plain = |name: &Symbol| {
-                collector.definitions.get(name).is_none()
-                    || target.apply(collector, &name.into()).depth() > 1
-            };
-            let keeps_names = !in_names.is_undefined() && in_names.symbols().iter().all(is_plain);
-            named.push((place, if keeps_names { in_names } else { written_out.clone() }));
+            named.push((place, finish(target.in_names(collector, &rate))));
             equations.push((state.clone(), written_out));
         }
-        let on_target = |expr: &Expr| collector.tidy(&target.apply(collector, &at_rest(expr)));
-        let determinant = on_target(&self.determinant);
-        let inputs = (!determinant.is_zero()).then(|| self.laws.iter().map(on_target).collect());
-        let model = reduced(model, &target, named);
+        let determinant = collector.tidy(&target.apply(collector, &self.determinant));
+        let holding = |input: usize| {
+            let unit: Vec<Expr> =
+                (0..plant.inputs.len()).map(|j| Expr::integer((j == input).into())).collect();
+            target.in_names(collector, &at_rest(&self.under_law(&Expr::zero(), &unit)))
+        };
+        let inputs: Option<Vec<Expr>> = (!determinant.is_zero()).then(|| {
+            (0..plant.inputs.len()).map(|input| collector.tidy(&holding(input))).collect()
+        });
+        let model = reduced(model, &target, named, inputs.as_deref().unwrap_or_default());
         let fixed = plant
             .states
             .iter()
@@ -135,10 +136,12 @@ impl Linearisation {
     }
 }
 
-/// The model with only the states at these places, under these rates.
-fn reduced(model: &Model, target: &Solved, rates: Vec<(usize, Expr)>) -> Model {
+/// The model with only the states at these places, under these rates, and with the definitions that
+/// those and the `inputs` use.
+fn reduced(model: &Model, target: &Solved, rates: Vec<(usize, Expr)>, inputs: &[Expr]) -> Model {
     let put = |expr: &Expr| expr.substitute(|state| target.get(state).cloned());
-    let mut needed: Vec<Symbol> = rates.iter().flat_map(|(_, rate)| rate.symbols()).collect();
+    let mut needed: Vec<Symbol> =
+        rates.iter().map(|(_, rate)| rate).chain(inputs).flat_map(Expr::symbols).collect();
     for (name, body) in model.definitions.iter().rev() {
         if needed.contains(name) {
             needed.extend(put(body).symbols());

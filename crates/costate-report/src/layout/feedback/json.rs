@@ -76,9 +76,12 @@ fn equilibria(phase: &MinimumPhase, inputs: &[Symbol]) -> (Value, Map<String, Va
 }
 
 fn zero_dynamics(zero: &ZeroDynamics, inputs: &[Symbol], equilibria: Value) -> Value {
+    let written_out = |value: &Expr| zero.model.definitions.expand(value);
+    let holding: Option<Vec<Expr>> =
+        zero.inputs.as_ref().map(|values| values.iter().map(written_out).collect());
     json!({
-        "fixed": assignments(&zero.fixed),
-        "input": zero.inputs.as_ref().map(|values| by_input(inputs, values)),
+    "fixed": assignments(&zero.fixed),
+        "input": holding.map(|values| by_input(inputs, &values)),
         "equations": assignments(&zero.equations),
         "equilibria": equilibria,
     })

@@ -175,13 +175,15 @@ impl<'a> Page<'a> {
         document.equations(lines);
     }
 
-    /// y′, y″ and then y⁽ᵏ⁾.
+    /// y′ to y‴, and then dᵏy/dtᵏ.
     fn derivative(&self, base: Math, order: usize) -> Math {
+        let power = Expr::integer(order as i64);
         match order {
-            0 => base,
-            1 => math!("{}'", base),
-            2 => math!("{}''", base),
-            _ => math!("{}^{({})}", base, Expr::integer(order as i64)),
+            0..=3 => (0..order).fold(base, |base, _| math!("{}'", base)),
+            _ => Math::fraction(
+                math!("d^{} {}", &power, base),
+                math!("d {}^{}", &self.model.time.symbol, &power),
+            ),
         }
     }
 

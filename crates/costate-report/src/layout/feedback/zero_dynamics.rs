@@ -1,7 +1,7 @@
 //! The zero dynamics and the verdict on minimum phase.
 
 use costate_algebra::{Expr, Symbol};
-use costate_symbolic::stability::{Completeness, Equilibrium, Family, Holds, Verdict};
+use costate_symbolic::stability::{Completeness, Equilibrium, Family, Holds, Kind, Verdict};
 use costate_symbolic::structure::{MinimumPhase, NoZeroDynamics, Rest, ZeroDynamics};
 
 use super::Page;
@@ -81,7 +81,7 @@ impl Page<'_> {
                 analysis.equilibria.iter().enumerate().filter(|(_, at)| at.family == index);
             let labels: Vec<Math> = members.map(|(place, _)| self.label(phase, place)).collect();
             let place = match labels.is_empty() {
-                true => text!("the {} equilibrium", kind_text(family.kind)),
+                true => family_name(family),
                 false => Text::and(labels),
             };
             document.paragraph(condition(family, place));
@@ -158,6 +158,18 @@ impl Page<'_> {
     }
 }
 
+/// A family of equilibria that has no member at the model's values.
+fn family_name(family: &Family) -> Text {
+    match family.kind {
+        Kind::DiseaseFree => text!("the disease-free equilibrium"),
+        Kind::Endemic => text!("the endemic equilibrium"),
+        Kind::Other => Math::tuple(
+            family.marks.iter().map(|mark| mark.as_ref().map_or_else(Expr::zero, Expr::from)),
+        )
+        .into(),
+    }
+}
+
 fn verdict_of(equilibrium: &Equilibrium) -> Option<Verdict> {
     equilibrium.spectrum.as_ref().map(|spectrum| spectrum.verdict)
 }
@@ -174,7 +186,7 @@ fn condition(family: &Family, place: Text) -> Text {
             Holds::Always(_) => {}
             Holds::Never => {
                 return text!(
-                    "At {} the model is minimum phase for no values of the constants.",
+                    "At {} the model is minimum phase for no admissible constants.",
                     place
                 );
             }
@@ -204,7 +216,7 @@ fn condition(family: &Family, place: Text) -> Text {
 fn missing(reason: &NoZeroDynamics, target: Text) -> Text {
     match reason {
         NoZeroDynamics::Invariant(derivative) => text!(
-            "With {}, the equation ${} = 0$ holds whatever the other states are. The output then stays on its target under any input, so the zero dynamics are not defined. They are for another reference, which `--reference` gives.",
+            "With {}, the equation ${} = 0$ holds whatever the other states are. The output then stays on its target under any input, so the zero dynamics are not defined. Give another reference with `--reference`.",
             target,
             derivative
         ),
