@@ -161,7 +161,7 @@ fn each_obstacle_has_its_message() {
     refused(&model(&scratch, &["u", "u", "x - y"]), "--output z", "never reaches");
     refused(&model(&scratch, &["u^2 - x"]), "--output x", "affinely");
     refused(&model(&scratch, &["abs(u) - x"]), "--output x", "affinely");
-    refused(MENINGITIS, "--output asymptomatic,C --input u1,u2", "singular");
+    refused(MENINGITIS, "--output asymptomatic,I_a+S --input u1,u2", "singular");
     refused(MENINGITIS, "--output asymptomatic --input u1,u2", "as many");
     refused(MENINGITIS, "--output asymptomatik --input u1", "asymptomatic");
     refused(MENINGITIS, "--output symptomatic --input u1 --poles=-1,-2,-3", "not 3");

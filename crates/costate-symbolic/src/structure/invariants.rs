@@ -11,15 +11,17 @@ use costate_algebra::{
 
 use super::Plant;
 use super::collect::READABLE;
-use crate::readable::positive_first;
+use crate::readable::{length, positive_first};
 
 /// The most states among which logarithms and products are tried.
 const MOST_NONLINEAR: usize = 6;
 
 /// The states that no input enters and the linear invariants, in the order of the states.
 pub(super) fn linear(plant: &Plant) -> Vec<Expr> {
-    let (entered, free): (Vec<usize>, Vec<usize>) =
+    let (mut entered, free): (Vec<usize>, Vec<usize>) =
         (0..plant.states.len()).partition(|&i| plant.is_entered(i));
+    // The first states cancel the input in the others, which is divided by their gains.
+    entered.sort_by_key(|&i| plant.fields.iter().map(|field| length(&field[i])).sum::<usize>());
     let as_exprs = |places: Vec<usize>| {
         places.into_iter().map(|i| Expr::from(&plant.states[i])).collect::<Vec<_>>()
     };

@@ -5,6 +5,7 @@ use costate_algebra::{Expr, Symbol};
 use super::isolate::Solved;
 use super::span::{Enclosed, Span, sample};
 use super::{Linearisation, invariants};
+use crate::readable::length;
 
 /// The model in coordinates that separate the outputs from the rest.
 #[derive(Clone, Debug)]
@@ -27,7 +28,8 @@ pub struct Coordinate {
     pub name: Symbol,
     /// What it is, in the states.
     pub value: Expr,
-    /// Its rate under the linearising law.
+    /// Its rate under the linearising law. It keeps the name of a state whose formula would make it
+    /// much longer.
     pub rate: Expr,
     /// Whether an input enters its rate.
     pub is_entered: bool,
@@ -64,15 +66,16 @@ impl Linearisation {
                 };
             let is_entered = !gains.iter().all(Expr::is_zero);
             let rate = if is_entered { self.under_law(&drift, &gains) } else { drift };
+            let rate = if is_entered || value.depth() > 1 {
+                self.plant.collector.tidy(&rate)
+            } else {
+                rate
+            };
             Coordinate { name: names.numbered(stem), value, rate, is_entered }
         };
         let internal = self.complement().into_iter().map(coordinate).collect();
         let mut form = NormalForm { external, internal, states: Vec::new() };
         self.invert(&mut form);
-        if form.states.is_empty() {
-            let changed = form.internal.iter_mut().filter(|c| c.is_entered || c.value.depth() > 1);
-            changed.for_each(|c| c.rate = self.plant.collector.tidy(&c.rate));
-        }
         form
     }
 
@@ -112,12 +115,17 @@ impl Linearisation {
         if all.len() < self.plant.states.len() || !all.iter().all(&mut add) {
             return;
         }
+        let renamed =
+            |state: &Symbol| solved.get(state).filter(|value| value.depth() == 1).cloned();
         for coordinate in &mut form.internal {
-            let rate = solved.apply(&collector, &coordinate.rate);
-            let is_renaming = coordinate.value.depth() == 1
-                && !coordinate.is_entered
-                && rate.size() <= 2 * coordinate.rate.size();
-            coordinate.rate = if is_renaming { rate } else { collector.tidy(&rate) };
+            let whole = collector.tidy(&solved.apply(&collector, &coordinate.rate));
+            let named = coordinate.rate.substitute(renamed);
+            let is_plain = !self.plant.collector.moves(&named);
+            coordinate.rate = if !is_plain && 4 * length(&whole) <= 5 * length(&named) + 16 {
+                whole
+            } else {
+                named
+            };
         }
         let formula = |state: &Symbol| Some((state.clone(), solved.get(state)?.clone()));
         form.states = self.plant.states.iter().filter_map(formula).collect();

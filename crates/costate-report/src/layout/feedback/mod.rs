@@ -257,6 +257,24 @@ impl<'a> Page<'a> {
         });
         self.extent
             .equations(document, all.len(), |i| math!("{}' = {}", &all[i].name, &all[i].rate));
+        let definitions = definitions_in(self.model, all.iter().map(|c| &c.rate));
+        let bodies = definitions.iter().map(|(_, body)| body);
+        let used: Vec<Symbol> =
+            all.iter().map(|c| &c.rate).chain(bodies).flat_map(Expr::symbols).collect();
+        let states = form
+            .states
+            .iter()
+            .filter(|(state, _)| used.contains(state))
+            .map(|(state, value)| (state, value));
+        let lines: Vec<Math> = definitions
+            .iter()
+            .chain(states)
+            .map(|(name, value)| math!("{} = {}", name, value))
+            .collect();
+        if !lines.is_empty() {
+            self.extent
+                .equations(document.paragraph(text!("where")), lines.len(), |i| lines[i].clone());
+        }
         let entered: Vec<&Symbol> =
             form.internal.iter().filter(|c| c.is_entered).map(|c| &c.name).collect();
         document.paragraph(match (form.internal.is_empty(), entered.is_empty()) {
