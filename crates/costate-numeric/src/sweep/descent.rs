@@ -4,7 +4,7 @@
 //! the metric of H's curvature. Secants from earlier sweeps correct it for the response of the
 //! states, and a line search in J keeps it from cycling.
 
-use super::grid::{Grid, within};
+use super::grid::{Grid, column_sizes, within};
 use super::passes::Passes;
 use super::secant::{Secants, sum_of};
 use super::{Search, Setback};
@@ -14,6 +14,9 @@ const MOST_SWEEPS: usize = 4000;
 /// The rounding error of J, as a share of its scale.
 const NOISE: f64 = 2e-14;
 
+/// The longest wary step, as a share of the control's reach.
+const STRIDE: f64 = 0.25;
+
 /// When to stop sweeping.
 #[derive(Clone, Copy)]
 pub(super) struct Goal {
@@ -21,6 +24,8 @@ pub(super) struct Goal {
     pub gap: f64,
     /// For [`Standing::residual`]. It is given up if it takes long.
     pub residual: f64,
+    /// Whether to keep to the valley that the controls start in, rather than take any lower J.
+    pub is_wary: bool,
 }
 
 /// How near the controls are to a stationary point of the grid's J.
@@ -38,6 +43,12 @@ pub(super) struct Standing {
     pub is_concave: bool,
 }
 
+impl Standing {
+    pub fn meets(&self, goal: Goal) -> bool {
+        self.gap <= goal.gap && self.residual <= goal.residual
+    }
+}
+
 /// How the sweeps on a grid ended.
 pub(super) enum Outcome {
     /// At the goal, or as near as they will get.
@@ -47,9 +58,12 @@ pub(super) enum Outcome {
 }
 
 /// The vectors of the iteration, each with an entry for every control at every point.
-struct Descent {
+#[derive(Default)]
+pub(super) struct Descent {
     lower: Vec<f64>,
     upper: Vec<f64>,
+    /// One over how far the control may move at once.
+    per_reach: Vec<f64>,
     gradient: Vec<f64>,
     earlier_gradient: Vec<f64>,
     /// One over the curvature of H.
@@ -59,6 +73,7 @@ struct Descent {
     /// What a full step takes off the controls.
     step: Vec<f64>,
     damping: f64,
+    is_wary: bool,
     secants: Secants,
 }
 
@@ -69,17 +84,18 @@ impl Search<'_> {
         if !(objective.is_finite() && self.passes.is_stable()) {
             return Ok(Outcome::Unstable(grid.clone()));
         }
-        let (mut descent, mut trial) = (Descent::new(&self.passes, grid), grid.clone());
+        self.descent.restart(&self.passes, grid, goal);
+        let mut trial = grid.clone();
         let (mut blocked, mut patience) = (0, None);
         for sweep in 0.. {
-            self.count_sweep()?;
+            self.count_sweep(objective)?;
+            let descent = &mut self.descent;
             let standing = descent.survey(&mut self.passes, grid, objective)?;
             if standing.gap <= goal.gap {
                 patience.get_or_insert(2 * sweep + 20);
             }
-            let enough =
-                standing.residual <= goal.residual || patience.is_some_and(|last| sweep >= last);
-            if (standing.gap <= goal.gap && enough) || sweep == MOST_SWEEPS {
+            let is_flat = standing.gap <= goal.gap && patience.is_some_and(|last| sweep >= last);
+            if standing.meets(goal) || is_flat || sweep == MOST_SWEEPS {
                 return Ok(Outcome::Rested(standing));
             }
             if sweep > 0 {
@@ -97,24 +113,30 @@ impl Search<'_> {
             std::mem::swap(grid, &mut trial);
         }
         self.passes.forward(grid);
-        descent.survey(&mut self.passes, grid, objective).map(Outcome::Rested)
+        self.descent.survey(&mut self.passes, grid, objective).map(Outcome::Rested)
     }
 }
 
+/// Makes `vector` so many copies of `pattern`.
+fn fill(vector: &mut Vec<f64>, pattern: &[f64], copies: usize) {
+    vector.clear();
+    vector.extend(pattern.iter().cycle().take(pattern.len() * copies));
+}
+
 impl Descent {
-    fn new(passes: &Passes<'_>, grid: &Grid) -> Self {
-        let zeros = || vec![0.0; grid.controls.len()];
-        Self {
-            lower: passes.bounds.lower.repeat(grid.points()),
-            upper: passes.bounds.upper.repeat(grid.points()),
-            gradient: zeros(),
-            earlier_gradient: zeros(),
-            compliance: zeros(),
-            free: zeros(),
-            step: zeros(),
-            damping: 1.0,
-            secants: Secants::default(),
+    /// Forgets the last grid, but keeps its memory.
+    fn restart(&mut self, passes: &Passes<'_>, grid: &Grid, goal: Goal) {
+        fill(&mut self.lower, &passes.bounds.lower, grid.points());
+        fill(&mut self.upper, &passes.bounds.upper, grid.points());
+        let Self { gradient, earlier_gradient, compliance, free, step, .. } = self;
+        for vector in [gradient, earlier_gradient, compliance, free, step] {
+            vector.clear();
+            vector.resize(grid.controls.len(), 0.0);
         }
+        self.is_wary = goal.is_wary;
+        self.per_reach.clear();
+        self.secants.clear();
+        self.damping = 1.0;
     }
 
     /// Makes the backward pass that follows a forward one, and judges the controls.
@@ -126,36 +148,54 @@ impl Descent {
     ) -> Result<Standing, Setback> {
         std::mem::swap(&mut self.gradient, &mut self.earlier_gradient);
         passes.backward(grid, &mut self.gradient, &mut self.compliance);
-        let mut standing = Standing { objective, scale: passes.scale(objective), ..<_>::default() };
-        let count = passes.kernels.controls;
-        for (control, size) in grid.sizes(count).into_iter().enumerate() {
-            let (lower, upper) = (passes.bounds.lower[control], passes.bounds.upper[control]);
-            let per_reach = passes.bounds.reach(control, size).recip();
-            let mut furthest = 0.0_f64;
-            for place in (control..grid.controls.len()).step_by(count) {
-                if lower == upper {
-                    (self.gradient[place], self.compliance[place]) = (0.0, 0.0);
-                    continue;
-                }
-                let (value, slope, bend) =
-                    (grid.controls[place], self.gradient[place], self.compliance[place]);
-                standing.is_concave |= bend < 0.0;
-                // Where H is nearly flat, the update goes no further than across the box.
-                let floor = slope.abs().max(self.earlier_gradient[place].abs()) * per_reach;
-                let curvature =
-                    if bend.is_finite() { bend.abs().max(floor) } else { floor }.max(1e-300);
-                self.compliance[place] = curvature.recip();
-                let change = value - within(value - slope * self.compliance[place], lower, upper);
-                standing.gap += change * (slope - 0.5 * curvature * change);
-                furthest = furthest.max(change.abs());
-            }
-            standing.residual = standing.residual.max(furthest / size.max(furthest));
-            if size > 1e30 {
-                return Err(Setback::Unbounded(control));
-            }
+        let (count, scale) = (passes.kernels.controls, passes.scale(objective));
+        let sizes = grid.sizes(count);
+        if let Some(control) = sizes.iter().position(|&size| size > 1e30) {
+            return Err(Setback::Unbounded(control));
         }
-        standing.gap /= standing.scale;
-        if standing.gap.is_nan() { Err(Setback::NoGradient) } else { Ok(standing) }
+        let per_reach: Vec<f64> =
+            (0..count).map(|u| passes.bounds.reach(u, sizes[u]).recip()).collect();
+        if !self.per_reach.starts_with(&per_reach) {
+            fill(&mut self.per_reach, &per_reach, grid.points());
+        }
+        let is_concave =
+            self.compliance.iter().fold(false, |concave, &bend| concave | (bend < 0.0));
+        self.plain_update(&grid.controls);
+        let gap = sum_of(&self.gradient, &self.step, &self.free, |slope, change, pull| {
+            change * (slope - 0.5 * pull)
+        });
+        let changes = column_sizes(&self.step, count).into_iter().zip(sizes);
+        let residual = changes.map(|(change, size)| change / size.max(change)).fold(0.0, f64::max);
+        if gap.is_nan() {
+            return Err(Setback::NoGradient);
+        }
+        Ok(Standing { objective, scale, gap: gap / scale, residual, is_concave })
+    }
+
+    /// Turns the curvatures into compliances, and puts the plain update's change into `step`. For
+    /// now `free` holds that change times the curvature.
+    fn plain_update(&mut self, controls: &[f64]) {
+        let length = controls.len();
+        let [lower, upper, earlier, per_reach] =
+            [&self.lower, &self.upper, &self.earlier_gradient, &self.per_reach]
+                .map(|vector| &vector[..length]);
+        let [gradient, compliance, step, pull] =
+            [&mut self.gradient, &mut self.compliance, &mut self.step, &mut self.free]
+                .map(|vector| &mut vector[..length]);
+        // This gives `b` if `a` is NaN, and unlike `f64::max` it is one instruction.
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+        for place in 0..length {
+            let (value, low, high) = (controls[place], lower[place], upper[place]);
+            let slope = if low < high { gradient[place] } else { 0.0 };
+            // Where H is nearly flat, the update goes no further than across the box.
+            let floor =
+                larger(larger(slope.abs(), earlier[place].abs()) * per_reach[place], 1e-300);
+            let bend = compliance[place].abs();
+            let curvature = if bend < f64::INFINITY { larger(bend, floor) } else { floor };
+            let change = value - within(value - slope * curvature.recip(), low, high);
+            (gradient[place], compliance[place]) = (slope, curvature.recip());
+            (step[place], pull[place]) = (change, change * curvature);
+        }
     }
 
     /// Puts controls with a lower J into `trial`, and returns that J. Also returns the last controls
@@ -213,6 +253,13 @@ impl Descent {
         trial: &mut Grid,
     ) -> (Option<f64>, Option<Grid>) {
         let (mut length, mut unstable) = (1.0, None);
+        // A step over a ridge falls by much less than it promises.
+        let share = if self.is_wary { 0.3 } else { 1e-4 };
+        if self.is_wary {
+            for (step, per_reach) in self.step.iter_mut().zip(&self.per_reach) {
+                *step = within(*step, -STRIDE / per_reach, STRIDE / per_reach);
+            }
+        }
         for _ in 0..40 {
             let moves =
                 grid.controls.iter().zip(&self.step).zip(self.lower.iter().zip(&self.upper));
@@ -232,7 +279,7 @@ impl Descent {
             }
             let objective = passes.forward(trial);
             let fall = standing.objective - objective;
-            let is_lower = fall >= 1e-4 * promised - NOISE * standing.scale;
+            let is_lower = fall >= share * promised - NOISE * standing.scale;
             if !(objective.is_finite() && passes.is_stable()) {
                 unstable = Some(trial.clone());
                 length *= 0.3;

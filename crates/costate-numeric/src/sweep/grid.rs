@@ -108,8 +108,15 @@ impl Grid {
 
     /// The largest size of each of `count` controls.
     pub fn sizes(&self, count: usize) -> Vec<f64> {
-        largest(self.controls.chunks_exact(count), count)
+        column_sizes(&self.controls, count)
     }
+}
+
+/// The largest absolute value in each column of rows that have `count` columns.
+pub(super) fn column_sizes(rows: &[f64], count: usize) -> Vec<f64> {
+    // Short rows are taken several at a time, which is vectorised.
+    let wide = count * (32 / count).max(1);
+    largest(largest(rows.chunks(wide), wide).chunks(count), count)
 }
 
 /// The largest absolute value in each of the first `count` columns.

@@ -28,7 +28,8 @@ pub(super) fn follow(
         let next = if time + 1.1 * h >= end { end } else { time + h };
         let at = [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| next - (1.0 - share) * (next - time));
         for (&time, controls) in at.iter().zip(quarters.chunks_exact_mut(m)) {
-            given.interpolate(given.step_at(time), time, &passes.bounds, controls);
+            let within = if time <= given.times[step + 1] { step } else { given.step_at(time) };
+            given.interpolate(within, time, &passes.bounds, controls);
         }
         for (to, from) in halves.chunks_exact_mut(m).zip(quarters.chunks(2 * m)) {
             to.copy_from_slice(&from[..m]);
@@ -36,6 +37,7 @@ pub(super) fn follow(
         passes.forward_step.run([&[time, next], &here, &halves], [&mut whole]);
         passes.forward_step.run([&[time, at[2]], &here, &quarters], [&mut half]);
         passes.forward_step.run([&[at[2], next], &half, &quarters[2 * m..]], [&mut fine]);
+        passes.work += 2;
         let size = |x: usize| here[x].abs().max(fine[x].abs()).max(1e-3 * peaks[x]);
         let error =
             (0..n).map(|x| (whole[x] - fine[x]).abs() / size(x)).fold(0.0, f64::max) / ROUGH;
@@ -125,7 +127,7 @@ impl Errors {
 
     /// The fewest pieces for each step that bring the errors within the targets, given that a
     /// step's error falls with the fifth power of its length.
-    pub fn pieces(&self, in_objective: f64, in_path: f64) -> Vec<usize> {
+    pub fn pieces(&self, in_objective: f64, in_path: f64, most: f64) -> Vec<usize> {
         let root = |error: f64| if error.is_finite() { error.abs().powf(0.2) } else { 0.0 };
         let roots: Vec<f64> =
             self.objective.iter().map(|&error| root(error / in_objective)).collect();
@@ -135,7 +137,7 @@ impl Errors {
             let for_path =
                 if self.path[step] > in_path { 1.2 * root(self.path[step] / in_path) } else { 1.0 };
             let unknown = if self.objective[step].is_finite() { 1.0 } else { 2.0 };
-            (roots[step] * level).max(for_path).max(unknown).ceil().min(8.0) as usize
+            (roots[step] * level).max(for_path).max(unknown).ceil().min(most) as usize
         };
         (0..roots.len()).map(pieces).collect()
     }

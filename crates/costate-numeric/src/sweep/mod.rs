@@ -18,7 +18,7 @@ use costate_model::{Diagnostic, End, Model, Sense};
 
 pub use textbook::{Relaxation, TextbookOptions};
 
-use self::descent::Standing;
+use self::descent::{Descent, Standing};
 use self::grid::Grid;
 use self::kernels::{Hamiltonian, Kernels};
 use self::passes::Passes;
@@ -123,11 +123,16 @@ impl Sweep {
         near: Option<&Optimum>,
     ) -> Result<Optimum, Failure> {
         options.check_tolerance()?;
+        // Unless the sweep was asked for, the direct method can take over where it is slow.
+        let steps = if options.method.is_some() { 10_000_000 } else { 2_000_000 };
+        let work = steps.min(steps * 4000 / self.kernels.forward.operations().max(1));
         let search = || Search {
             passes: Passes::new(&self.kernels, inputs),
             interrupt: &options.interrupt,
             sign: self.sign,
             depends_on_time: self.depends_on_time,
+            descent: Descent::default(),
+            allowance: Allowance { work, until: work, rival: None },
             sweeps: 0,
             grids: 0,
         };
@@ -221,7 +226,7 @@ impl Sweep {
             Setback::Inaccurate(error) => {
                 format!("finer grids left a relative error of {error:.0e} in J")
             }
-            Setback::Spent => "it reached its limit of work".to_owned(),
+            Setback::Spent | Setback::Outrun => "it reached its limit of work".to_owned(),
             Setback::AboveBaseline => "its best control is worse than none".to_owned(),
         };
         Failure::NoAnswer(Diagnostic::error(format!("the sweep did not converge: {cause}")))
@@ -239,7 +244,19 @@ enum Setback {
     Stalled(f64),
     Inaccurate(f64),
     Spent,
+    /// A later guess was slow, and no better than an earlier one.
+    Outrun,
     AboveBaseline,
+}
+
+/// Limits on the work of the passes, in steps.
+struct Allowance {
+    /// What one first guess may take.
+    work: usize,
+    /// Where that ends for the present guess.
+    until: usize,
+    /// The J that a later guess has to beat, and the earlier point where it ends if it has not.
+    rival: Option<(f64, usize)>,
 }
 
 /// The work on one problem.
@@ -248,16 +265,23 @@ struct Search<'a> {
     interrupt: &'a Interrupt,
     sign: f64,
     depends_on_time: bool,
+    descent: Descent,
+    allowance: Allowance,
     sweeps: usize,
     grids: usize,
 }
 
 impl Search<'_> {
-    fn count_sweep(&mut self) -> Result<(), Setback> {
+    fn count_sweep(&mut self, objective: f64) -> Result<(), Setback> {
         self.sweeps += 1;
-        let most =
-            (20_000_000_000 / self.passes.kernels.forward.operations().max(1)).min(8_000_000);
-        if self.passes.work > most {
+        if self
+            .allowance
+            .rival
+            .is_some_and(|(to_beat, until)| objective > to_beat && self.passes.work > until)
+        {
+            return Err(Setback::Outrun);
+        }
+        if self.passes.work > self.allowance.until {
             return Err(Setback::Spent);
         }
         self.interrupt.check().map_err(|_| Setback::Interrupted)

@@ -75,7 +75,7 @@ impl Search<'_> {
 
     /// Refines the grid until J is right to `tolerance`, relative to its scale.
     pub(super) fn refine(&mut self, mut grid: Grid, tolerance: f64) -> Result<Optimum, Setback> {
-        let goal = Goal { gap: 1e-3 * tolerance, residual: 10.0 * tolerance };
+        let goal = Goal { gap: 1e-3 * tolerance, residual: 10.0 * tolerance, is_wary: false };
         let mut error = f64::INFINITY;
         for round in 0..MOST_GRIDS {
             self.grids += 1;
@@ -83,7 +83,7 @@ impl Search<'_> {
             let errors = Errors::new(&self.passes, &grid, standing.scale);
             let in_objective = 0.4 * tolerance * standing.scale;
             // J comes first: a path that is still rough after some rounds is left so.
-            let in_path = if round < 6 { 5.0 * tolerance } else { f64::INFINITY };
+            let in_path = if round < 6 { 20.0 * tolerance } else { f64::INFINITY };
             error = errors.total() / standing.scale;
             if errors.total() <= in_objective && errors.worst_in_path() <= in_path {
                 if standing.gap > 0.5 * tolerance {
@@ -99,7 +99,10 @@ impl Search<'_> {
                     effort: <_>::default(),
                 });
             }
-            grid = grid.split(&errors.pieces(0.6 * in_objective, in_path), &self.passes.bounds);
+            // A first grid may be at the edge of stability, where errors fall faster than their order.
+            let pieces =
+                errors.pieces(0.6 * in_objective, in_path, if round == 0 { 2.0 } else { 8.0 });
+            grid = grid.split(&pieces, &self.passes.bounds);
             if grid.steps() > self.most_steps() {
                 return Err(Setback::TooManySteps(self.most_steps()));
             }

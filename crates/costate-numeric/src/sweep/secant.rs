@@ -3,13 +3,15 @@
 use std::collections::VecDeque;
 
 /// How many earlier sweeps are remembered.
-const MEMORY: usize = 8;
+const MEMORY: usize = 6;
 
 /// What earlier sweeps showed of J's curvature: changes of the controls and of the gradient.
 #[derive(Default)]
 pub(super) struct Secants {
     /// The newest first.
     pairs: VecDeque<[Vec<f64>; 2]>,
+    /// Forgotten pairs, whose memory is used again.
+    spare: Vec<[Vec<f64>; 2]>,
 }
 
 impl Secants {
@@ -18,12 +20,13 @@ impl Secants {
     }
 
     pub fn clear(&mut self) {
-        self.pairs.clear();
+        self.spare.extend(self.pairs.drain(..));
     }
 
     /// Remembers the change between two sweeps' controls and gradients.
     pub fn push(&mut self, old: [&[f64]; 2], new: [&[f64]; 2]) {
-        let oldest = if self.pairs.len() == MEMORY { self.pairs.pop_back() } else { None };
+        let oldest =
+            if self.pairs.len() == MEMORY { self.pairs.pop_back() } else { self.spare.pop() };
         let mut pair = oldest.unwrap_or_default();
         for ((change, old), new) in pair.iter_mut().zip(old).zip(new) {
             change.clear();

@@ -19,26 +19,35 @@ impl Search<'_> {
     /// The best of the optima that the baseline and some other guesses lead to.
     pub(super) fn best(&mut self, tolerance: f64) -> Result<Optimum, Setback> {
         let (inputs, most) = (self.passes.inputs, self.most_steps());
-        let first = self.guess(most, |control, _| inputs.baseline[control]);
-        let coarse_steps = first.as_ref().map_or(most, |grid| 8 * grid.steps());
+        let steps = if self.depends_on_time { 4 * COARSEST } else { COARSEST };
+        let even: Vec<f64> = evenly(inputs.start, inputs.end, steps + 1).collect();
+        let first = self.guess(&even, most, |control, _| inputs.baseline[control]);
+        // The way from a later guess may lead towards the baseline, so its grid serves that too.
+        let coarse = first.as_ref().map_or(even, |grid| grid.times.clone());
+
         let mut best = first.and_then(|grid| self.refine(grid, tolerance));
         if matches!(best, Err(Setback::Interrupted | Setback::TooManySteps(_) | Setback::Spent)) {
             return best;
         }
         let (mut others, mut starts): (Vec<Optimum>, _) = (Vec::new(), 1);
+        let first_work = self.passes.work;
         let (sweeps, grids) = (self.sweeps, self.grids);
         for pattern in self.patterns() {
             starts += 1;
+            let (work, share) = (self.passes.work, first_work.clamp(100_000, 400_000));
+            let to_beat = |best: &Optimum| best.objective - 1e-3 * best.standing.scale;
+            self.allowance.until = work + self.allowance.work;
+            self.allowance.rival = best.as_ref().ok().map(|best| (to_beat(best), work + share));
             let known: Vec<&Optimum> = best.iter().chain(&others).collect();
-            let rival = match self.rival(&pattern, &known, coarse_steps) {
-                Err(Setback::Interrupted) => return Err(Setback::Interrupted),
-                Err(Setback::Spent) => break,
+            let rival = match self.rival(&pattern, &known, &coarse) {
+                Err(setback @ (Setback::Interrupted | Setback::Spent)) => return Err(setback),
                 Err(_) | Ok(None) => continue,
                 Ok(Some(rival)) => rival,
             };
             if best.as_ref().is_ok_and(|best| best.objective < rival.objective) {
                 others.push(rival);
             } else {
+                self.allowance.rival = None;
                 let better = self.refine(rival.grid, tolerance)?;
                 others.extend(std::mem::replace(&mut best, Ok(better)));
             }
@@ -72,19 +81,22 @@ impl Search<'_> {
         patterns
     }
 
-    /// A coarse grid for the controls given by their index and the share of the horizon.
-    fn guess(&mut self, most: usize, level: impl Fn(usize, f64) -> f64) -> Result<Grid, Setback> {
+    /// A grid no coarser than `times` for the controls given by their index and the share of the horizon.
+    fn guess(
+        &mut self,
+        times: &[f64],
+        most: usize,
+        level: impl Fn(usize, f64) -> f64,
+    ) -> Result<Grid, Setback> {
         let (inputs, bounds) = (self.passes.inputs, &self.passes.bounds);
-        let steps = if self.depends_on_time { 4 * COARSEST } else { COARSEST };
-        let times = evenly(inputs.start, inputs.end, steps + 1).collect();
-        let even = Grid::new(times, bounds.lower.len(), |time, controls| {
+        let given = Grid::new(times.to_vec(), bounds.lower.len(), |time, controls| {
             let share = (time - inputs.start) / (inputs.end - inputs.start);
             for (control, value) in controls.iter_mut().enumerate() {
                 *value = bounds.clamp(control, level(control, share));
             }
         });
-        let times = follow(&mut self.passes, &even, most)?;
-        Ok(even.moved_to(times, &self.passes.bounds))
+        let times = follow(&mut self.passes, &given, most)?;
+        Ok(given.moved_to(times, &self.passes.bounds))
     }
 
     /// The optimum that a pattern leads to, unless it is among the `known`.
@@ -92,15 +104,16 @@ impl Search<'_> {
         &mut self,
         pattern: &Pattern,
         known: &[&Optimum],
-        most: usize,
+        coarse: &[f64],
     ) -> Result<Option<Optimum>, Setback> {
         // A bound that is missing, or so wide that the model turns stiff, gives way to the size of
         // the controls already found.
-        let bounds = self.passes.bounds.clone();
+        let (bounds, most) =
+            (self.passes.bounds.clone(), self.most_steps().min(8 * coarse.len() + 2000));
         let count = bounds.lower.len();
         let sizes = known.first().map_or(vec![1.0; count], |optimum| optimum.grid.sizes(count));
         let mut guess_within = |wide: bool| {
-            self.guess(most, |control, share| {
+            self.guess(coarse, most, |control, share| {
                 let [low, high] = [(bounds.lower[control], -2.0), (bounds.upper[control], 2.0)]
                     .map(|(bound, times)| {
                         let near = bounds.clamp(
@@ -114,7 +127,7 @@ impl Search<'_> {
         };
         let mut grid = guess_within(true).or_else(|_| guess_within(false))?;
         for gap in [1e-3, 1e-5] {
-            self.settle(&mut grid, Goal { gap, residual: f64::INFINITY })?;
+            self.settle(&mut grid, Goal { gap, residual: f64::INFINITY, is_wary: true })?;
             if known.iter().any(|optimum| grid.distance(&optimum.grid) < 0.03) {
                 return Ok(None);
             }

@@ -38,7 +38,8 @@ pub fn document(model: &Model, solution: &Solution, extent: Extent) -> Document 
     document
 }
 
-fn objective(document: &mut Document, model: &Model, solution: &Solution) {
+/// Adds the table of J with and without control.
+pub fn objective(document: &mut Document, model: &Model, solution: &Solution) {
     let value = |objective: f64| Text::from(Math::rounded(objective, 7));
     let maximises = model.objective.as_ref().is_some_and(|goal| goal.sense == Sense::Maximize);
     let head = if maximises { text!("$J$, maximised") } else { text!("$J$, minimised") };
