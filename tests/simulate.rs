@@ -48,6 +48,8 @@ fn points_and_tolerance_change_the_path() {
     let times: Vec<&str> = csv.lines().map(|line| line.split(',').next().unwrap()).collect();
     assert_eq!(times, ["t", "0", "20", "40", "60"]);
     assert!(csv.starts_with("t,S,I,T,R,c,r0\n0,0.2921,0.2921,0.2921,0.1237,0,0\n"), "{csv}");
+    let table = costate(&["simulate", "specs/tb_sitr.toml", "--points", "4"]).output();
+    assert!(table.lines().last().unwrap().trim().starts_with("60 "), "{table}");
     let steps = |tolerance| {
         json(&["simulate", "specs/zika.toml", "--tolerance", tolerance])["steps"].as_u64()
     };

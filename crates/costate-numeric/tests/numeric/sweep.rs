@@ -107,6 +107,21 @@ fn the_better_of_two_optima_is_found_and_the_other_is_reported() {
     assert_near(solution.evidence.other_optima[0], least(-1.0), 1e-4);
 }
 
+#[test]
+fn suppression_is_found_beside_mitigation() {
+    // Doing nothing leads to mitigation, at J = 8.838e6. Holding the epidemic down costs less.
+    let lockdown = model(
+        "[states]|S = 999999|I = 1|[controls]|u = {min = 0, max = 0.8}|[equations]|\
+         S = '-(1 - u)*3.5e-7*S*I'|I = '(1 - u)*3.5e-7*S*I - I/10'|[objective]|minimize = 'I + 56000*u^2'|[time]|end = 365",
+    );
+    let solution = solve(&lockdown);
+    assert!(
+        solution.objective < 8.55e6 && solution.path.at(&solution.path.states[0], 300.0) > 9.9e5
+    );
+    assert_near(solution.evidence.other_optima[0], 8.838e6, 2e3);
+    assert_near(solve(&spec("coupled_controls")).evidence.other_optima[0], 6.0, 0.01);
+}
+
 /// λ(0) − λ(T) must be the integral of what `derive` prints for −λ′, and each control its formula.
 #[test]
 fn solutions_obey_the_printed_conditions() {

@@ -7,12 +7,14 @@ use costate_numeric::Path;
 use super::model::{Extent, axis_label, time_label};
 use crate::json::{self, Map, Value};
 use crate::plot::{Panel, Pen};
-use crate::{Document, Math, Rows, Text, text};
+use crate::{Document, Math, Rows, Table, Text, text};
 
 /// The most series in one panel, and the most panels of states in a summary.
 const MOST_SERIES: usize = 8;
 const MOST_PANELS: usize = 15;
+/// The most plots for a terminal, and the most rows of a summary's table.
 const MOST_SKETCHES: usize = 4;
+const MOST_ROWS: usize = 1001;
 
 /// The keys `t`, `states`, `controls` and, if the path has them, `costates`.
 pub fn json(model: &Model, path: &Path) -> Map<String, Value> {
@@ -40,6 +42,26 @@ pub fn rows(model: &Model, path: &Path) -> Rows {
         rows.row(series.iter().copied().flatten().map(|series| series[place]));
     }
     rows
+}
+
+/// Adds a section with the states and controls at each time, for a path at a few chosen times.
+pub fn table(document: &mut Document, model: &Model, path: &Path, extent: Extent) {
+    let (states, controls) = (extent.shown(model.states.len()), extent.shown(model.controls.len()));
+    let names = [
+        &[model.time.symbol.clone()],
+        &model.state_symbols()[..states],
+        &model.control_symbols()[..controls],
+    ]
+    .concat();
+    let series =
+        [std::slice::from_ref(&path.times), &path.states[..states], &path.controls[..controls]];
+    let mut table = Table::new(names.iter().map(Text::from)).numeric(0..names.len());
+    let count = path.times.len();
+    let extent = if count <= MOST_ROWS { Extent::All } else { extent };
+    for place in 0..extent.shown(count) {
+        table.row(series.iter().copied().flatten().map(|series| brief(series[place])));
+    }
+    extent.note_the_rest(document.heading(text!("Path")).table(table), count);
 }
 
 /// A panel for each state, with a line from each of the labelled `paths`.

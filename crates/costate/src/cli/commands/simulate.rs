@@ -1,6 +1,8 @@
 //! `costate simulate`.
 
-use costate_numeric::{Inputs, SimulateOptions, Simulator};
+use costate_model::Model;
+use costate_numeric::{Inputs, Path, SimulateOptions, Simulator};
+use costate_report::Document;
 use costate_report::layout::model::Extent;
 use costate_report::layout::{path, simulate};
 
@@ -44,6 +46,14 @@ pub struct PathFlags {
 }
 
 impl PathFlags {
+    /// The document with a table of the path, if its points were chosen.
+    pub fn tabulate(&self, mut document: Document, model: &Model, path: &Path) -> Document {
+        if self.points.is_some() {
+            path::table(&mut document, model, path, self.extent());
+        }
+        document
+    }
+
     pub fn extent(&self) -> Extent {
         if self.all { Extent::All } else { Extent::Summary }
     }
@@ -59,7 +69,7 @@ impl Command {
         context.plot(&self.plot, &self.output, || simulate::figure(&model, &run, extent))?;
         context.emit_with_rows(
             &self.output,
-            || simulate::document(&model, &run, extent),
+            || self.path.tabulate(simulate::document(&model, &run, extent), &model, &run.path),
             || simulate::json(&model, &run),
             || path::rows(&model, &run.path),
         )

@@ -93,7 +93,13 @@ impl Command {
         context.plot(&self.plot, &self.output, || solve::figure(&model, &solution, extent))?;
         context.emit_with_rows(
             &self.output,
-            || solve::document(&model, &solution, extent),
+            || {
+                self.path.tabulate(
+                    solve::document(&model, &solution, extent),
+                    &model,
+                    &solution.path,
+                )
+            },
             || solve::json(&model, &solution),
             || path::rows(&model, &solution.path),
         )
