@@ -16,6 +16,9 @@ impl Example {
     /// Every example, by name.
     pub const ALL: &[Self] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));
 
+    /// The text of a working model with a comment on each section, to start from.
+    pub const TEMPLATE: &str = include_str!("../assets/new.toml");
+
     /// The example with this name.
     ///
     /// # Errors

@@ -5,6 +5,7 @@ mod context;
 mod failure;
 mod files;
 mod flags;
+mod workbench;
 
 use std::process::ExitCode;
 

@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use crate::cli::{Context, Outcome};
+use costate::Example;
 
-/// A working model with a comment on each section.
-pub const TEMPLATE: &str = include_str!("../../../assets/new.toml");
+use crate::cli::{Context, Outcome};
 
 /// Write a commented model to start from
 #[derive(clap::Args)]
@@ -22,7 +21,9 @@ pub struct Command {
 
 impl Command {
     pub fn run(self, context: &mut Context) -> Outcome {
-        context
-            .create_model(&self.file.or(self.out).unwrap_or_else(|| "model.toml".into()), TEMPLATE)
+        context.create_model(
+            &self.file.or(self.out).unwrap_or_else(|| "model.toml".into()),
+            Example::TEMPLATE,
+        )
     }
 }
