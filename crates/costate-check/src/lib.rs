@@ -52,7 +52,11 @@ pub fn check_text(model: &Model, name: &str, text: &str) -> Result<Review, Diagn
 
 fn check(model: &Model, source: &Source) -> Result<Review, Diagnostic> {
     let facts = Facts::new(model);
-    let derivation = Derivation::read(source, model, &facts.costates)?;
+    let mut derivation = Derivation::read(source, model, &facts.costates)?;
+    let order = judge::numbering(&derivation, &facts);
+    if let Some(order) = &order {
+        derivation.renumber(order);
+    }
     let judge = Judge::run(&derivation, &facts);
     facts.spend(0)?;
     let passed_over = passed_over(&derivation, &judge.settled);
@@ -64,7 +68,8 @@ fn check(model: &Model, source: &Source) -> Result<Review, Diagnostic> {
             None => error,
         });
     }
-    Ok(Review { source: source.clone(), claims: judge.claims, passed_over })
+    let order = order.map(|order| order.iter().map(|&index| facts.states[index].clone()).collect());
+    Ok(Review { source: source.clone(), claims: judge.claims, order, passed_over })
 }
 
 /// In each display, the first statement that was neither judged nor used; or the display itself,

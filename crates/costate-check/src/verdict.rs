@@ -13,6 +13,8 @@ pub struct Review {
     pub source: Source,
     /// The claims, in the order of the file. There is at least one.
     pub claims: Vec<Claim>,
+    /// The order in which the derivation numbers states and costates, if it is not the model's.
+    pub order: Option<Vec<Symbol>>,
     /// One formula from each display in which something was neither judged nor used.
     pub passed_over: Vec<Span>,
 }

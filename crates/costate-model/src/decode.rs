@@ -61,9 +61,16 @@ fn encoding_of(bytes: &[u8]) -> &'static Encoding {
         UTF_16LE
     } else if even > bytes.len() / 8 && even > 4 * odd {
         UTF_16BE
-    } else if str::from_utf8(bytes).is_ok() {
+    } else if is_mostly_utf8(bytes) {
         UTF_8
     } else {
         WINDOWS_1252
     }
+}
+
+/// Text in a code page is seldom valid UTF-8 by chance, so one stray byte does not make a file so.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let valid =
+        bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii());
+    valid.count() >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }

@@ -131,7 +131,7 @@ impl Judge<'_> {
             Sense::Rate(of) => match (&**of, of.base().and_then(state_of)) {
                 (Sense::Name(_), Some(state)) => Topic::Costate.of([state]),
                 (Sense::Name(name), None) => Topic::Rate.of([name]),
-                _ => Topic::Derivative.of(anchor.main().names()),
+                _ => Topic::Derivative.of(&sense.names()),
             },
             Sense::Partial(of, by) => {
                 match (&**of, rated(of).filter(|row| facts.states.contains(row))) {
@@ -143,10 +143,10 @@ impl Judge<'_> {
                         Topic::Rate.of(state_of(by))
                     }
                     (_, Some(row)) if facts.states.contains(by) => Topic::Jacobian.of([&row, by]),
-                    _ => Topic::Derivative.of(anchor.main().names()),
+                    _ => Topic::Derivative.of(&sense.names()),
                 }
             }
-            _ => Topic::Derivative.of(anchor.main().names()),
+            _ => Topic::Derivative.of(&sense.names()),
         };
         // The rate of a function of the user's own, such as a Lyapunov function, is often written
         // with the help of other facts.

@@ -40,8 +40,10 @@ impl Judge<'_> {
                 .map(|entry| self.state_named(&Head::of(entry)?))
                 .collect::<Option<Vec<usize>>>()
         };
-        let order =
-            tuples.iter().find_map(label).unwrap_or_else(|| (0..facts.states.len()).collect());
+        let order = tuples
+            .iter()
+            .find_map(label)
+            .unwrap_or_else(|| self.derivation.vocabulary.order.clone());
         let head = self.head(at);
         let is_initial = tuples
             .first()?

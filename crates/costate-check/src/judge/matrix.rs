@@ -156,11 +156,7 @@ impl Judge<'_> {
             spelt(head.argument)
         };
         let index = |name: &str| {
-            let by_number = name
-                .parse::<usize>()
-                .ok()
-                .filter(|n| (1..=facts.states.len()).contains(n))
-                .map(|n| n - 1);
+            let by_number = self.derivation.numbered(name);
             by_number.or_else(|| {
                 facts
                     .states

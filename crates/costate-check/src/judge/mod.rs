@@ -8,6 +8,7 @@ mod equilibrium;
 mod explain;
 mod feedback;
 mod matrix;
+mod numbering;
 mod optimality;
 mod others;
 mod question;
@@ -21,6 +22,7 @@ use std::cell::{Cell, RefCell};
 use costate_algebra::Expr;
 use costate_model::notation::Token;
 use costate_model::{Diagnostic, Span};
+pub(crate) use numbering::numbering;
 use question::{Intent, Question};
 use views::Allowances;
 
@@ -43,6 +45,8 @@ pub(crate) struct Judge<'j> {
     earlier: Vec<(usize, World)>,
     /// The values that the derivation has so far given to parameters and controls.
     stated_values: Setting,
+    /// Whether the user's F and V have more states than the model calls infected.
+    has_wide_split: bool,
     /// The user's order of the infected states.
     infected_order: Option<Vec<usize>>,
     /// The user's own R0, where it is right by another convention.
@@ -108,6 +112,7 @@ impl<'j> Judge<'j> {
             is_brief: Cell::new(false),
             earlier: Vec::new(),
             stated_values: Setting::default(),
+            has_wide_split: false,
             infected_order: None,
             own_r0: None,
             closed_loop: None,

@@ -143,9 +143,13 @@ impl Judge<'_> {
         }) || named.len() > heads.len() && heads.len() > 1;
         let listed: Vec<usize> =
             heads.iter().flat_map(|head| self.costates_named(&head.name)).collect();
-        let (&first, &end) = listed.first().zip(listed.last())?;
+        let order = &self.derivation.vocabulary.order;
+        let place = |index: Option<&usize>| order.iter().position(|other| Some(other) == index);
+        let (first, end) = place(listed.first()).zip(place(listed.last()))?;
         let is_general = listed.len() > heads.len();
-        for index in if is_elided { (first..=end).collect() } else { listed } {
+        for index in
+            if is_elided { order[first.min(end)..=end.max(first)].to_vec() } else { listed }
+        {
             let subject = Topic::Transversality.of([&facts.states[index]]);
             match &optimality.end_conditions[index] {
                 EndCondition::Free(slope) => {

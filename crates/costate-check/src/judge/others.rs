@@ -95,7 +95,11 @@ impl Judge<'_> {
     pub(super) fn definition(&mut self, at: usize) -> Option<()> {
         let (facts, head) = (
             self.facts,
-            self.head(at).filter(|head| head.power.is_none() && head.mark != Some(Mark::Prime))?,
+            self.head(at).filter(|head| {
+                head.power.is_none()
+                    && head.mark != Some(Mark::Prime)
+                    && spelt(head.argument) != "0"
+            })?,
         );
         let (model, vocabulary) = (facts.model, &self.derivation.vocabulary);
         let mut sides = self.right(at);

@@ -7,7 +7,7 @@ use super::Judge;
 use super::derivatives::is_zero;
 use super::question::{Intent, Question};
 use super::views::Place;
-use crate::facts::{Facts, Polynomial, Rows, inverse, product};
+use crate::facts::{Facts, Polynomial, Rows};
 use crate::formula::{Formula, as_written};
 use crate::read::{Head, Side};
 use crate::{Basis, Obstacle, Proviso, Topic, Verdict};
@@ -48,18 +48,11 @@ impl Judge<'_> {
             let (rows, place, proviso): (Rows, _, _) = match kind {
                 0 => (free(facts.jacobian(&self.world))?, Place::DiseaseFree, None),
                 1 => (facts.jacobian(&self.world), Place::Anywhere, None),
-                2 => {
-                    let factor = |which: usize| {
-                        self.world.split[which]
-                            .clone()
-                            .or_else(|| self.our_split(which, false, &self.world))
-                    };
-                    (
-                        product(&factor(0)?, &inverse(&factor(1)?)?),
-                        Place::DiseaseFree,
-                        Some(Proviso::NextGeneration),
-                    )
-                }
+                2 => (
+                    self.next_generation(&self.world)?,
+                    Place::DiseaseFree,
+                    Some(Proviso::NextGeneration),
+                ),
                 _ => (facts.jacobian(&self.world), Place::Equilibrium, None),
             };
             Some(Candidate { factors: facts.factors(rows)?, place, proviso })

@@ -1,6 +1,7 @@
 //! F, V, V⁻¹ and F V⁻¹, for our split into new infections and transfers or for another valid one.
 
 use costate_algebra::{Expr, Symbol};
+use costate_symbolic::stability::Inflow;
 
 use super::Judge;
 use super::matrix::{Cells, Ours};
@@ -10,33 +11,79 @@ use crate::read::{Head, Statement, shapes};
 use crate::{Claim, Proviso, Topic, Verdict};
 
 impl Judge<'_> {
+    /// The states of F and V: the infected ones, then as many others as the user counts among them.
+    fn split_states(&self) -> Option<Vec<Symbol>> {
+        let (infected, point) =
+            (&self.facts.threshold()?.infected, self.facts.disease_free(&self.world)?);
+        let mut others: Vec<&Symbol> = self
+            .facts
+            .states
+            .iter()
+            .filter(|state| self.has_wide_split && !infected.contains(state))
+            .collect();
+        others.sort_by_key(|state| !point[*state].is_zero());
+        Some(infected.iter().chain(others).cloned().collect())
+    }
+
     /// Our F (0) or V (1), as a matrix or as the vector that it is the Jacobian of.
-    pub(super) fn our_split(&self, which: usize, is_vector: bool, world: &World) -> Option<Rows> {
-        let (facts, threshold) = (self.facts, self.facts.threshold()?);
-        if !is_vector {
+    fn our_split(&self, which: usize, is_vector: bool, world: &World) -> Option<Rows> {
+        let (facts, threshold, states) =
+            (self.facts, self.facts.threshold()?, self.split_states()?);
+        if !is_vector && !self.has_wide_split {
             let rows = if which == 0 { &threshold.f } else { &threshold.v };
-            return rows
-                .iter()
-                .map(|row| row.iter().map(|entry| facts.at_threshold(entry, world)).collect())
-                .collect();
+            let row = |row: &Vec<Expr>| {
+                row.iter().map(|entry| facts.at_threshold(entry, world)).collect()
+            };
+            return rows.iter().map(row).collect();
         }
+        let point = facts.disease_free(world)?;
         let row = |state: &Symbol| {
-            let new = threshold
-                .inflows
-                .iter()
-                .filter(|inflow| inflow.state == *state && inflow.origin.is_new());
-            let gain = Expr::sum(new.map(|inflow| inflow.term.clone()));
+            let is_new = |inflow: &&Inflow| inflow.state == *state && inflow.origin.is_new();
+            let gain = Expr::sum(
+                threshold.inflows.iter().filter(is_new).map(|inflow| inflow.term.clone()),
+            );
             let rate =
                 facts.state_rate(facts.states.iter().position(|other| other == state)?, world);
-            Some(vec![facts.expand(&if which == 0 { gain } else { gain + rate.negate_terms() })])
+            let entry = facts.expand(&if which == 0 { gain } else { gain + rate.negate_terms() });
+            let slope =
+                |by: &Symbol| entry.derivative(by).substitute(|name| point.get(name).cloned());
+            Some(if is_vector { vec![entry.clone()] } else { states.iter().map(slope).collect() })
         };
-        threshold.infected.iter().map(row).collect()
+        states.iter().map(row).collect()
+    }
+
+    /// F (0) or V (1) as `world` has it: the user's, or else ours.
+    fn split_in(&self, which: usize, world: &World) -> Option<Rows> {
+        let ours = self.our_split(which, false, world)?;
+        Some(world.split[which].clone().filter(|theirs| theirs.len() == ours.len()).unwrap_or(ours))
+    }
+
+    /// V⁻¹ as `world` has it. A state that the user leaves out has no part in it.
+    fn inverse_transfers(&self, world: &World) -> Option<Rows> {
+        let mut rows = self.split_in(1, world)?;
+        let is_left_out = |index: usize| {
+            self.has_wide_split
+                && self.infected_order.as_ref().is_some_and(|order| !order.contains(&index))
+        };
+        for (i, row) in rows.iter_mut().enumerate() {
+            for (j, entry) in
+                row.iter_mut().enumerate().filter(|&(j, _)| is_left_out(i) || is_left_out(j))
+            {
+                *entry = Expr::integer((i == j).into());
+            }
+        }
+        inverse(&rows)
+    }
+
+    pub(super) fn next_generation(&self, world: &World) -> Option<Rows> {
+        Some(product(&self.split_in(0, world)?, &self.inverse_transfers(world)?))
     }
 
     pub(super) fn split_matrix(&mut self, at: usize, topic: Topic, cells: &Cells) -> Option<()> {
-        let (facts, is_vector) =
-            (self.facts, cells.len() > 1 && cells.iter().all(|row| row.len() == 1));
-        let states = facts.threshold()?.infected.clone();
+        let facts = self.facts;
+        let is_vector = cells.len() > 1 && cells.iter().all(|row| row.len() == 1);
+        self.has_wide_split |= cells.len() > facts.threshold()?.infected.len();
+        let states = self.split_states()?;
         let which = usize::from(topic == Topic::Transfers);
         let is_factor = matches!(topic, Topic::NewInfections | Topic::Transfers);
         let worlds: Vec<World> = [self.world.clone()]
@@ -45,17 +92,8 @@ impl Judge<'_> {
             .collect();
         let rows_of = |world: &World| match topic {
             _ if is_factor => self.our_split(which, is_vector, world),
-            _ => {
-                let factor = |which: usize| {
-                    world.split[which].clone().or_else(|| self.our_split(which, false, world))
-                };
-                let inverse = inverse(&factor(1)?)?;
-                Some(if topic == Topic::InverseTransfers {
-                    inverse
-                } else {
-                    product(&factor(0)?, &inverse)
-                })
-            }
+            Topic::InverseTransfers => self.inverse_transfers(world),
+            _ => self.next_generation(world),
         };
         let known: Vec<(&World, Option<Rows>)> = worlds
             .iter()
@@ -144,12 +182,15 @@ impl Judge<'_> {
         if let Some(line) =
             claims.iter().find(|claim| !claim.verdict.is_correct()).map(|claim| claim.line)
         {
-            let partner = self.world.split[1 - which]
-                .clone()
-                .or_else(|| self.our_split(1 - which, false, &self.world))?;
+            let partner = self.split_in(1 - which, &self.world)?;
             self.adopt(line, |world| {
                 world.split[which] = Some(theirs.clone());
-                let [f, v] = [0, 1].map(|which| world.split[which].as_ref().unwrap_or(&partner));
+                let [f, v] = [0, 1].map(|which| {
+                    world.split[which]
+                        .as_ref()
+                        .filter(|rows| rows.len() == partner.len())
+                        .unwrap_or(&partner)
+                });
                 world.r0 = inverse(v).and_then(|inverse| spectral_radius(&product(f, &inverse)));
             });
         } else if claims.iter().any(is_other) {

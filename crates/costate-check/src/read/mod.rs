@@ -64,7 +64,13 @@ impl<'d> Derivation<'d> {
         for statement in &statements {
             check_size(statement).map_err(|error| error.at(source, statement.span))?;
         }
-        let vocabulary = Vocabulary::new(model, costates, &statements, source);
+        let vocabulary = Vocabulary::new(
+            model,
+            costates,
+            (0..model.states.len()).collect(),
+            &statements,
+            source,
+        );
         let displays =
             displays.iter().map(|display| (!display.inline).then_some(display.span)).collect();
         let mentioned: Vec<Vec<Symbol>> =
@@ -91,6 +97,18 @@ impl<'d> Derivation<'d> {
             calls_hamiltonian_l,
             line_starts,
         })
+    }
+
+    /// Takes number k for the state at `order[k]`, in costates, equations and tuples.
+    pub fn renumber(&mut self, order: &[usize]) {
+        let costates = self.vocabulary.costates.clone();
+        self.vocabulary =
+            Vocabulary::new(self.model, &costates, order.to_vec(), &self.statements, self.source);
+    }
+
+    /// The state with a number, from 1.
+    pub fn numbered(&self, number: &str) -> Option<usize> {
+        self.vocabulary.order.get(number.parse::<usize>().ok()?.checked_sub(1)?).copied()
     }
 
     /// Whether a name is the Hamiltonian's. Under a partial derivative it is, even if the model
@@ -120,11 +138,9 @@ impl<'d> Derivation<'d> {
     pub fn function_named(&self, name: &str) -> Option<Sense> {
         let (letter, subscript) = stem(name);
         let states = &self.model.states;
-        let by_number =
-            subscript.parse::<usize>().ok().filter(|number| (1..=states.len()).contains(number));
-        let index = by_number
-            .map(|number| number - 1)
-            .or_else(|| states.iter().position(|s| s.symbol.name().replace('_', "") == subscript));
+        let by_name =
+            || states.iter().position(|state| state.symbol.name().replace('_', "") == subscript);
+        let index = self.numbered(&subscript).or_else(by_name);
         let equation = index.filter(|_| ["f", "g"].contains(&letter)).map(Sense::Equation);
         match self.vocabulary.find(name) {
             Some(symbol) if equation.is_none() || !self.numbers_equations(letter) => {

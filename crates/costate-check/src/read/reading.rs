@@ -53,6 +53,15 @@ impl Sense {
         }
     }
 
+    /// What is differentiated, then each variable, with `t` for time.
+    pub fn names(&self) -> Vec<Symbol> {
+        match self {
+            Self::Rate(of) => [of.names(), vec![Symbol::new("t")]].concat(),
+            Self::Partial(of, by) => [of.names(), vec![by.clone()]].concat(),
+            _ => vec![Symbol::new(&self.spelling())],
+        }
+    }
+
     /// A name for it in ASCII.
     fn spelling(&self) -> String {
         match self {

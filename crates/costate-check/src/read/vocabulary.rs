@@ -18,6 +18,8 @@ const VARIABLES: [&str; 3] = ["lambda", "x", "s"];
 pub(crate) struct Vocabulary {
     pub names: Names,
     pub costates: Vec<Symbol>,
+    /// The state that each number stands for.
+    pub order: Vec<usize>,
     /// The symbol for R0, unless the model uses that name for something else.
     pub r0: Option<Symbol>,
     /// For each abbreviation, the statements that define it.
@@ -40,6 +42,7 @@ impl Vocabulary {
     pub fn new(
         model: &Model,
         costates: &[Symbol],
+        order: Vec<usize>,
         statements: &[Statement],
         source: &Source,
     ) -> Self {
@@ -48,6 +51,7 @@ impl Vocabulary {
         let mut this = Self {
             names,
             costates: costates.to_vec(),
+            order,
             r0: None,
             abbreviations: FxHashMap::default(),
             functions: FxHashSet::default(),
@@ -108,7 +112,7 @@ impl Vocabulary {
             .filter_map(|statement| Head::of(&statement.sides[0].tokens).filter(Head::is_name));
         let defined: FxHashSet<String> = defined.map(|head| head.stem().0.to_owned()).collect();
         let is_taken = |letter: &str| {
-            ["N", "V", "L", "W", "y", "z"].contains(&letter)
+            ["N", "y", "z", "eta"].contains(&letter)
                 || defined.contains(letter) && !COSTATE_LETTERS.contains(&letter)
         };
         let with_rate =
@@ -133,10 +137,11 @@ impl Vocabulary {
                 .filter(|_| letters.is_empty()),
         );
         let letters: FxHashSet<String> = letters.into_iter().map(str::to_owned).collect();
-        for (index, costate) in self.costates.iter().enumerate() {
+        for (place, &index) in self.order.iter().enumerate().take(self.costates.len()) {
+            let costate = &self.costates[index];
             let state = model.states[index].symbol.name();
             for letter in &letters {
-                let spellings = [format!("{letter}_{state}"), format!("{letter}_{}", index + 1)];
+                let spellings = [format!("{letter}_{state}"), format!("{letter}_{}", place + 1)];
                 for spelling in spellings.into_iter().chain(is_single.then(|| letter.clone())) {
                     if self.names.find(&spelling).iter().all(|other| self.costates.contains(other))
                     {

@@ -78,3 +78,13 @@ fn notes_on_feedback() {
         [2, 1, 4]
     );
 }
+
+#[test]
+fn a_paper_that_uses_its_letters_twice() {
+    let review = chapter("staged", "staged.tex");
+    assert_eq!(failed(&review), []);
+    assert_eq!(
+        [Topic::Transfers, Topic::R0, Topic::Endemic, Topic::Costate].map(|t| count(&review, t)),
+        [9, 3, 3, 2]
+    );
+}

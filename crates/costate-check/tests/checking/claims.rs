@@ -256,3 +256,32 @@ fn only_what_is_not_rational_is_called_numerical() {
     assert_eq!(basis("R' = (gamma + u2) I + log(exp(u1 S)) - mu R"), Basis::Numerical);
     assert_eq!(basis("R0 = 3.382"), Basis::Digits);
 }
+
+#[test]
+fn the_derivation_may_number_the_states_in_its_own_order() {
+    let infected = "beta S I - (alpha + mu + u) I";
+    let susceptible = "r S (1 - (S + I)/K) - beta S I - u S";
+    let rest = "L1' = -1 - L1 (beta S - alpha - mu - u) + L2 (r S/K + beta S)\nE1 = (0, K)";
+    let verdicts = "costate I: correct; equilibrium other: correct [WithoutControl]";
+    assert_verdicts(
+        "culling",
+        &[
+            (
+                &format!("H = I + P u^2 + L1 ({infected}) + L2 ({susceptible})\n{rest}"),
+                &format!("hamiltonian: correct; {verdicts}"),
+            ),
+            (
+                &format!("I' = {infected}\nS' = {susceptible}\n{rest}"),
+                &format!("rate I: correct; rate S: correct; {verdicts}"),
+            ),
+        ],
+    );
+}
+
+#[test]
+fn f_and_v_may_count_more_states_as_infected() {
+    let text = "F = [beta A/d, 0; 0, 0]\nV = [d + gamma, 0; -gamma, d]\nFV^-1 = [beta A/(d (d + gamma)), 0; 0, 0]";
+    let wide = review("saturated", text);
+    assert!(wide.is_confirmed() && wide.claims.len() == 12, "{:?}", crate::verdicts(&wide));
+    assert!(!review("saturated", &text.replace("-gamma, d]", "gamma, d]")).is_confirmed());
+}

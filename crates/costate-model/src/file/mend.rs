@@ -83,6 +83,9 @@ impl<'m> Mender<'m> {
                 }
                 _ if is_blank(c) => self.replace(c.len_utf8(), " "),
                 '#' | '%' => self.replace(self.line().len(), ""),
+                '`' if wants_key && self.rest().starts_with("```") => {
+                    self.replace(self.line().len(), "")
+                }
                 ';' if self.open.is_empty() => self.replace(1, " "),
                 '=' | '.' if wants_key => {
                     wants_key = c == '.';

@@ -63,3 +63,10 @@ fn backslashes_in_double_quotes_are_latex_or_escapes_as_meant() {
     assert_eq!(model.title.as_deref(), Some("one\nunder \"two\" é"));
     assert_eq!(model.states[0].rate.to_string(), "beta*tau*nu*rho*x/2 + beta");
 }
+
+#[test]
+fn a_stray_byte_or_a_markdown_fence_changes_nothing() {
+    let pasted = format!("```toml\n{}```\n", SIR.replace("beta", "β"));
+    let bytes = [b"# caf\xe9\n", pasted.as_bytes()].concat();
+    assert_eq!(meaning(&Model::from_bytes("model.toml", &bytes).unwrap()), meaning(&model(SIR)));
+}

@@ -18,7 +18,14 @@ const MARGIN: usize = 36;
 /// Every claim with its verdict, then those that are not correct in detail.
 pub fn document(model: &Model, review: &Review) -> Document {
     let mut document = Document::about(model);
-    document.paragraph(summary(review)).table(overview(review));
+    document.paragraph(summary(review));
+    if let Some(order) = &review.order {
+        document.paragraph(text!(
+            "The derivation numbers the states in the order {}.",
+            Text::join(order, ", ")
+        ));
+    }
+    document.table(overview(review));
     for claim in &review.claims {
         let heading = text!("Line {}: {}", claim.line, wording::subject(&claim.subject));
         match &claim.verdict {

@@ -19,6 +19,9 @@ pub(super) fn names(subject: &Subject) -> Text {
 }
 
 pub(super) fn subject(subject: &Subject) -> Text {
+    if let (Topic::Derivative, [of, by @ ..]) = (subject.topic, &subject.names[..]) {
+        return text!("derivative of {} by {}", of, Text::join(by, ", "));
+    }
     let topic = match subject.topic {
         Topic::Objective => text!("objective"),
         Topic::Hamiltonian => text!("Hamiltonian"),
@@ -26,7 +29,6 @@ pub(super) fn subject(subject: &Subject) -> Text {
         Topic::Costate => text!("costate"),
         Topic::Transversality => text!("transversality"),
         Topic::Stationarity => text!("stationarity"),
-        Topic::Derivative => text!("derivative"),
         Topic::Control => text!("control"),
         Topic::Jacobian => text!("Jacobian"),
         Topic::DiseaseFree => text!("disease-free equilibrium"),
