@@ -4,15 +4,19 @@ use super::mesh::Mode;
 use super::problem::Problem;
 use super::radau;
 use super::refinement::Solved;
+use super::scales::Scales;
 use super::trajectory::{Node, Piece};
 use crate::path::evenly;
 use crate::{ConstraintActivity, ControlArc, Path, Regime};
 
 /// The path has at least so many segments in all, and in each interval.
-const SEGMENTS: (f64, f64) = (1000.0, 6.0);
+const SEGMENTS: (f64, f64) = (500.0, 4.0);
+
+/// How far a segment may stray from the solution, as a share of each scale.
+const CHORD: f64 = 1e-5;
 
 /// A control within this share of its scale from a bound is shown at the bound.
-const AT_BOUND: f64 = 1e-4;
+const AT_BOUND: f64 = 1e-5;
 
 /// An arc of a free control that is shorter than this share of the horizon, and than two
 /// intervals, is only its polynomial's ripple at a corner.
@@ -29,8 +33,10 @@ pub(super) fn samples<'s>(problem: &Problem, solved: &'s Solved) -> Vec<Sample<'
     let Solved { path, scales, .. } = solved;
     let mut samples: Vec<Sample> = Vec::new();
     for (k, piece) in path.pieces.iter().enumerate() {
-        let segments =
-            (SEGMENTS.0 * piece.length() / path.duration()).ceil().max(SEGMENTS.1) as usize;
+        let segments = (SEGMENTS.0 * piece.length() / path.duration())
+            .max((bow(problem, piece, scales) / CHORD).sqrt())
+            .max(SEGMENTS.1)
+            .ceil() as usize;
         let continues = samples.last().is_some_and(|last| last.piece.phase == piece.phase)
             && !path.mesh.has_steps();
         let (first, after) = (piece.at(problem, 0.0).costates, path.costates_after(problem, k));
@@ -57,6 +63,19 @@ pub(super) fn samples<'s>(problem: &Problem, solved: &'s Solved) -> Vec<Sample<'
         }
     }
     samples
+}
+
+/// How far the states and controls bend away from their chords, as a share of their scales.
+fn bow(problem: &Problem, piece: &Piece, scales: &Scales) -> f64 {
+    let [first, middle, last] = [0.0, 0.5, 1.0]
+        .map(|share| piece.at(problem, share).point)
+        .map(|point| [point.states, point.controls].concat());
+    let sizes =
+        scales.states.iter().chain(&scales.controls[..problem.model.controls.len()]).enumerate();
+    sizes
+        .map(|(k, size)| (middle[k] - (first[k] + last[k]) / 2.0).abs() / size)
+        .fold(0.0, f64::max)
+        .min(0.01)
 }
 
 pub(super) fn path(problem: &Problem, samples: &[Sample]) -> Path {
@@ -112,7 +131,7 @@ pub(super) fn arcs(problem: &Problem, solved: &Solved, samples: &[Sample]) -> Ve
         let is_ripple = |from: f64, to: f64| {
             let first = solved.path.pieces.partition_point(|piece| piece.to() <= from);
             let near: f64 = solved.path.pieces.iter().skip(first).take(2).map(Piece::length).sum();
-            !problem.is_linear(control) && to - from < near.min(RIPPLE * solved.path.duration())
+            !problem.switches(control) && to - from < near.min(RIPPLE * solved.path.duration())
         };
         let mut arcs: Vec<ControlArc> = Vec::new();
         for (regime, from, to) in stretches(samples, regime) {

@@ -6,6 +6,9 @@ use super::problem::{Point, Probe, Problem};
 use super::scales::Scales;
 use super::trajectory::{Node, Trajectory};
 
+/// The most that the barrier is taken to move a control, as a share of its scale.
+const BLUR: f64 = 3e-3;
+
 /// A sum, and the sum of its terms' magnitudes.
 #[derive(Clone, Copy, Default)]
 struct Sum {
@@ -30,6 +33,51 @@ fn control_slopes(problem: &Problem, probe: &mut Probe, node: &Node) -> Vec<Sum>
         }
     }
     slopes
+}
+
+/// For each control, whether it has next to no effect on H at a node.
+pub(super) fn idle_controls(
+    problem: &Problem,
+    path: &Trajectory,
+    scales: &Scales,
+    node: &Node,
+) -> Vec<bool> {
+    let slopes =
+        control_slopes(problem, &mut problem.probe(), node).into_iter().zip(&scales.controls);
+    slopes.map(|(slope, scale)| slope.size * scale * path.duration() < 1e-5 * scales.cost).collect()
+}
+
+/// Takes the barrier's blur out of the free controls. Where one leaves a bound gently, an interior
+/// point stays off it by the root of the barrier's weight, which a Newton step on H mends.
+pub(super) fn polish(problem: &Problem, path: &mut Trajectory, scales: &Scales) {
+    let mut probe = problem.probe();
+    for piece in &mut path.pieces {
+        let limited = |control: usize| {
+            (0..problem.constraints())
+                .any(|k| problem.holds_control(k, control) && piece.is_pressed(k, scales))
+        };
+        let modes = &path.mesh.phases[piece.phase].modes[..problem.model.controls.len()];
+        let free: Vec<bool> = modes
+            .iter()
+            .enumerate()
+            .map(|(control, mode)| *mode == Mode::Free && !limited(control))
+            .collect();
+        for node in &mut piece.nodes {
+            let slopes = control_slopes(problem, &mut probe, node);
+            let bends: Vec<_> =
+                probe.control_bends(&node.point, |output| node.weight(output)).collect();
+            for (control, bend) in bends
+                .into_iter()
+                .filter(|&(control, bend)| free.get(control) == Some(&true) && bend > 0.0)
+            {
+                let value = &mut node.point.controls[control];
+                let moved = problem.clamp(control, *value - slopes[control].value / bend);
+                if (moved - *value).abs() <= BLUR * scales.controls[control] {
+                    *value = moved;
+                }
+            }
+        }
+    }
 }
 
 fn hamiltonian(problem: &Problem, probe: &mut Probe, node: &Node) -> Sum {
@@ -65,9 +113,12 @@ impl<'a> Stationarity<'a> {
         self.largest(|_| true)
     }
 
-    /// The largest residual of a control that is held at a bound.
-    pub fn on_bang_arcs(&self) -> f64 {
-        self.largest(|mode| matches!(mode, Mode::Lower | Mode::Upper))
+    /// The largest residual of a control that is held at a bound, or at a limit on itself.
+    pub fn where_held(&self) -> f64 {
+        self.largest(|mode| match mode {
+            Mode::Boundary(constraint) => !self.problem.is_on_states_alone(constraint),
+            _ => matches!(mode, Mode::Lower | Mode::Upper),
+        })
     }
 
     fn largest(&self, counts: impl Fn(Mode) -> bool) -> f64 {

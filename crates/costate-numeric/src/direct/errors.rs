@@ -79,6 +79,11 @@ impl Errors {
         self.intervals.iter().map(|local| local.states).fold(0.0, f64::max)
     }
 
+    /// The largest relative breach of a path constraint.
+    pub fn constraints(&self) -> f64 {
+        self.intervals.iter().map(|local| local.constraints).fold(0.0, f64::max)
+    }
+
     /// Into how many parts to cut each interval, by the order of each error. Errors are let off
     /// by up to a factor of `leeway`.
     pub fn parts(&self, allowed: Tolerances, leeway: f64) -> Vec<usize> {
@@ -147,14 +152,12 @@ fn breach(problem: &Problem, path: &Trajectory, piece: &Piece, scales: &Scales) 
         return (0.0, 0.0);
     }
     let (mut probe, mut largest, mut gain) = (problem.probe(), 0.0f64, 0.0);
-    let stepped = path.modes(piece).contains(&Mode::Steps);
     let shares = [0.0, NODES[0] / 2.0, (NODES[0] + NODES[1]) / 2.0, (NODES[1] + NODES[2]) / 2.0];
     for share in shares {
         let node = piece.at(problem, share);
         let values = &probe.values(&node.point)[problem.states + 1..];
         for (k, value) in values.iter().enumerate() {
-            // Steps cannot follow a bound that moves, and need not: they only show the structure.
-            if !stepped || problem.is_on_states_alone(k) {
+            if !path.mesh.phases[piece.phase].averages(problem, k) {
                 if k < problem.model.constraints.len() {
                     largest = largest.max(value / scales.constraints[k]);
                 }

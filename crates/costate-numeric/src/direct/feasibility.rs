@@ -2,7 +2,6 @@
 
 use costate_algebra::{Expr, Symbol};
 use costate_model::{Diagnostic, Relation};
-use rayon::prelude::*;
 
 use super::conditions::Breaches;
 use super::errors::Tolerances;
@@ -43,7 +42,7 @@ pub(super) fn judge(solver: &Solver, guesses: &[Trajectory]) -> Verdict {
     }
     // The final time may have been guessed far too short.
     let later = |stretch: &f64| {
-        let policy = Policy::Ramp { first: 0.5, last: 0.5, stretch: *stretch };
+        let policy = Policy { stretch: *stretch, ..Policy::MIDDLE };
         let guess = policy
             .simulated(solver.problem, 24)
             .unwrap_or_else(|| policy.straight(solver.problem, 24));
@@ -58,8 +57,7 @@ fn judge_from(solver: &Solver, patient: bool, guesses: &[Trajectory]) -> Verdict
     let breaches = |solved: &Solved, scales| {
         Breaches::new(solver.problem, scales, solved.path.nodes().map(|node| node.point.clone()))
     };
-    let rough: Vec<Solved> =
-        guesses.par_iter().filter_map(|guess| solver.solve_from(guess)).collect();
+    let rough = solver.solve_from_each(guesses);
     let largest = |solved: &Solved| breaches(solved, solver.floor).largest();
     let Some(least) = rough.iter().min_by(|a, b| largest(a).total_cmp(&largest(b))) else {
         return Verdict::Unknown;

@@ -16,38 +16,35 @@ const BLOWN_UP: f64 = 1e12;
 /// The error allowed in a step of a guess, relative to the states' sizes so far.
 const TOLERANCE: f64 = 1e-2;
 
-/// A plain way to act: a level between 0 (least) and 1 (most) at the start and at the end, and a
-/// multiple of the guessed duration.
+/// A plain way to act. Each control goes from one level to another, where 0 is its least value and 1
+/// its greatest.
 #[derive(Clone, Copy)]
-pub(super) enum Policy {
-    Baseline,
-    Ramp {
-        first: f64,
-        last: f64,
-        stretch: f64,
-    },
-    /// Every other control high and the rest low.
-    Alternating {
-        even: f64,
-    },
+pub(super) struct Policy {
+    /// The first and the last level of the even controls, and of the odd ones.
+    pub levels: [(f64, f64); 2],
+    /// How much of the way from the baseline to those levels it goes.
+    pub effort: f64,
+    /// The multiple of the guessed duration, if that is free.
+    pub stretch: f64,
 }
 
-/// The policies that are tried, the most ordinary first.
-pub(super) const POLICIES: [Policy; 7] = [
-    Policy::Ramp { first: 0.5, last: 0.5, stretch: 1.0 },
-    Policy::Baseline,
-    Policy::Ramp { first: 0.95, last: 0.95, stretch: 0.5 },
-    Policy::Ramp { first: 0.9, last: 0.05, stretch: 2.0 },
-    Policy::Ramp { first: 0.05, last: 0.9, stretch: 1.0 },
-    Policy::Alternating { even: 0.9 },
-    Policy::Alternating { even: 0.1 },
-];
-
 impl Policy {
+    pub const MIDDLE: Self = Self::ramp(0.5, 0.5, 1.0);
+    pub const BASELINE: Self = Self { effort: 0.0, ..Self::MIDDLE };
+    pub const HIGH: Self = Self::ramp(0.95, 0.95, 1.0);
+    pub const LOW: Self = Self::ramp(0.05, 0.05, 1.0);
+    pub const EARLY: Self = Self::ramp(0.9, 0.05, 2.0);
+    pub const LATE: Self = Self::ramp(0.05, 0.9, 0.5);
+    pub const EVEN: Self = Self { levels: [(0.9, 0.9), (0.05, 0.05)], ..Self::MIDDLE };
+    pub const ODD: Self = Self { levels: [(0.05, 0.05), (0.9, 0.9)], ..Self::MIDDLE };
+
+    const fn ramp(first: f64, last: f64, stretch: f64) -> Self {
+        Self { levels: [(first, last); 2], effort: 1.0, stretch }
+    }
+
     fn end(self, problem: &Problem) -> f64 {
-        let stretch = if let Self::Ramp { stretch, .. } = self { stretch } else { 1.0 };
         let (start, (earliest, latest)) = (problem.inputs.start, problem.end_bounds());
-        (start + stretch * (problem.inputs.end - start)).max(earliest).min(latest)
+        (start + self.stretch * (problem.inputs.end - start)).max(earliest).min(latest)
     }
 
     /// The controls at `share` of the horizon, strictly within their bounds.
@@ -58,13 +55,9 @@ impl Policy {
             let reach = baseline.abs().max(1.0);
             let low = if lower.is_finite() { lower } else { baseline - reach };
             let high = if upper.is_finite() { upper } else { baseline + reach };
-            let level = match self {
-                Self::Baseline => ((baseline - low) / (high - low)).clamp(0.005, 0.995),
-                Self::Ramp { first, last, .. } => first + share * (last - first),
-                Self::Alternating { even } if control % 2 == 0 => even,
-                Self::Alternating { even } => 1.0 - even,
-            };
-            if low < high { low + level * (high - low) } else { low }
+            let ((first, last), rest) = (self.levels[control % 2], (baseline - low) / (high - low));
+            let level = rest + self.effort * (first + share * (last - first) - rest);
+            if low < high { low + level.clamp(0.002, 0.998) * (high - low) } else { low }
         };
         (0..problem.model.controls.len()).map(value).collect()
     }
@@ -163,7 +156,7 @@ fn trajectory(problem: &Problem, mut pieces: Vec<Piece>) -> Trajectory {
         let sides = &probe.values(&node.point)[first_side..];
         node.point.controls.extend(sides.chunks(2).map(|sides| sides[0].max(sides[1])));
     }
-    let mode = |control: usize| if problem.is_linear(control) { Mode::Steps } else { Mode::Free };
+    let mode = |control: usize| if problem.switches(control) { Mode::Steps } else { Mode::Free };
     let times = [problem.inputs.start].into_iter().chain(pieces.iter().map(Piece::to)).collect();
     Trajectory {
         mesh: Mesh::single((0..problem.controls).map(mode).collect(), times),

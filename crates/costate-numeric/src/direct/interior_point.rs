@@ -25,7 +25,6 @@ const OPTIONS: &str = "
     sb yes
     nlp_scaling_method none
     bound_relax_factor 0
-    mu_strategy monotone
     mu_strategy_fallback no
     dual_divergence_retry no
     solve_quality_audit no
@@ -38,6 +37,8 @@ const OPTIONS: &str = "
 pub(super) struct Settings {
     /// Whether the guess and its multipliers solve a program close to this one.
     pub warm: bool,
+    /// Whether the barrier's weight follows the progress, rather than only falling.
+    pub adaptive: bool,
     /// The first weight of the barrier. A small one keeps the search near its start.
     pub barrier: f64,
     /// The error allowed in the optimality conditions.
@@ -73,11 +74,13 @@ pub(super) fn minimize(program: Program, settings: Settings, interrupt: &Interru
 }
 
 fn application(settings: Settings) -> Option<IpoptApplication> {
-    let Settings { warm, barrier, tolerance, max_iterations } = settings;
+    let Settings { warm, adaptive, barrier, tolerance, max_iterations } = settings;
     let (warm, acceptable) = (if warm { "yes" } else { "no" }, 1e3 * tolerance);
+    let strategy = if adaptive { "adaptive" } else { "monotone" };
     let mut options = format!(
         "{OPTIONS}
         warm_start_init_point {warm}
+        mu_strategy {strategy}
         mu_init {barrier:e}
         tol {tolerance:e}
         acceptable_tol {acceptable:e}
@@ -85,8 +88,12 @@ fn application(settings: Settings) -> Option<IpoptApplication> {
         max_resto_iter {max_iterations}
         "
     );
-    for push in ["bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac"] {
-        options += &format!("{push} {barrier:e}\nwarm_start_{push} {barrier:e}\n");
+    // A cold start is a simulation, which moving small states off their fences would spoil.
+    for push in ["push", "frac"] {
+        options += &format!("bound_{push} 1e-8\nslack_bound_{push} {barrier:e}\n");
+        options += &format!(
+            "warm_start_bound_{push} {barrier:e}\nwarm_start_slack_bound_{push} {barrier:e}\n"
+        );
     }
     options += &format!("warm_start_mult_bound_push {barrier:e}\n");
     let mut application = IpoptApplication::new();

@@ -1,5 +1,6 @@
 //! How the horizon is cut into phases and intervals.
 
+use super::problem::Problem;
 use crate::path::evenly;
 
 /// A phase shorter than this share of the horizon is not there.
@@ -17,7 +18,7 @@ pub(super) enum Mode {
     /// Continuous, and linear in each interval. The quadrature is then too accurate to be
     /// exploited, which is what makes a free singular control chatter.
     Singular,
-    /// Whatever keeps this path constraint active.
+    /// Whatever keeps this path constraint active, or keeps the cost at this corner.
     Boundary(usize),
 }
 
@@ -36,6 +37,23 @@ impl Phase {
 
     pub fn end(&self) -> f64 {
         self.times[self.times.len() - 1]
+    }
+
+    /// Whether a path constraint is an equality here.
+    pub fn holds(&self, problem: &Problem, constraint: usize) -> bool {
+        let keeps = |(control, mode): (usize, &Mode)| {
+            [constraint, problem.twin(constraint)].map(Mode::Boundary).contains(mode)
+                && problem.steers(constraint, control)
+        };
+        self.modes.iter().enumerate().any(keeps)
+    }
+
+    /// Whether a path constraint holds controls, all of which are steps here.
+    pub fn averages(&self, problem: &Problem, constraint: usize) -> bool {
+        let mut held =
+            (0..self.modes.len()).filter(|&control| problem.holds_control(constraint, control));
+        !problem.is_on_states_alone(constraint)
+            && held.all(|control| self.modes[control] == Mode::Steps)
     }
 }
 

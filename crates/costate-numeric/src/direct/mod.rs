@@ -1,6 +1,6 @@
 //! The direct method: collocation turns the problem into a sparse nonlinear program.
 //!
-//! `search` solves it roughly from several of `guess`'s simulations. `refinement` then cuts the
+//! `search` solves it roughly from several `starts`. `refinement` then cuts the
 //! intervals whose `errors` are large, and `switching` gives controls that enter linearly their
 //! exact arcs. `transcription` builds each `program`, and `interior_point` solves it. If nothing
 //! is found, `feasibility` looks for the condition that is to blame.
@@ -22,6 +22,7 @@ mod refinement;
 mod scales;
 mod search;
 mod singular;
+mod starts;
 mod step;
 mod structure;
 mod switching;
@@ -73,12 +74,12 @@ pub(crate) fn solve(
     feasibility::check_start(&problem).map_err(Failure::NoAnswer)?;
     let convex = Convexity::of(model, inputs, &problem.functions)
         .is_some_and(|shape| shape.is_unconditional());
-    let guesses = search::first_guesses(&problem, convex);
+    let guesses = starts::first_guesses(&problem, convex);
     let solver = Solver {
         problem: &problem,
         goal: Goal::Cost,
         floor: &Scales::floor(&problem, &guesses),
-        positive: &search::positive_states(&problem, &guesses),
+        positive: &starts::positive_states(&problem, &guesses),
         tolerances: Tolerances::new(0.25 * options.tolerance),
         interrupt: &options.interrupt,
     };
@@ -163,7 +164,7 @@ fn no_convergence(problem: &Problem) -> Failure {
         problem.bounds(control).0.is_infinite() || problem.bounds(control).1.is_infinite()
     };
     if let Some(control) =
-        (0..problem.model.controls.len()).filter(is_unbounded).max_by_key(|&c| problem.is_linear(c))
+        (0..problem.model.controls.len()).filter(is_unbounded).max_by_key(|&c| problem.switches(c))
     {
         let control = &problem.model.controls[control];
         let hint = format!(
@@ -183,8 +184,14 @@ fn solution(problem: &Problem, optima: &Optima) -> Solution {
     let samples = answer::samples(problem, solved);
     let path = answer::path(problem, &samples);
     let hamiltonian = HamiltonianResiduals::new(problem, trajectory, scales);
+    let constraints = answer::activities(problem, solved, &samples);
+    let worth: f64 = constraints
+        .iter()
+        .zip(&scales.constraints)
+        .map(|(activity, scale)| activity.price * scale)
+        .sum();
     let evidence = Evidence {
-        objective_error: Some((errors.cost() + 1e-9) * scales.cost),
+        objective_error: Some((errors.cost() + 1e-9) * scales.cost + errors.constraints() * worth),
         stationarity: Stationarity::new(problem, trajectory, scales).everywhere(),
         hamiltonian_drift: hamiltonian.drift,
         free_time_residual: hamiltonian.at_end,
@@ -210,7 +217,7 @@ fn solution(problem: &Problem, optima: &Optima) -> Solution {
             .iter()
             .map(|nu| problem.sign * nu)
             .collect(),
-        constraints: answer::activities(problem, solved, &samples),
+        constraints,
         path,
         evidence,
     }

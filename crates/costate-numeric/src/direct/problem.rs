@@ -1,5 +1,6 @@
 //! An optimal control problem in numbers, always as a minimisation.
 
+use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use costate_algebra::{Expr, Symbol};
@@ -8,6 +9,7 @@ use costate_model::{Model, Objective, Relation, Sense};
 use super::functions::Functions;
 use super::kernel::{Kernel, KernelEvaluator, Order};
 use crate::Inputs;
+use crate::path::evenly;
 
 pub(super) struct Problem<'m> {
     pub model: &'m Model,
@@ -22,6 +24,7 @@ pub(super) struct Problem<'m> {
     pub running: Arc<Kernel>,
     /// From (x, t) to the cost at the end and the final conditions' misses.
     pub terminal: Arc<Kernel>,
+    switching: Vec<bool>,
 }
 
 impl<'m> Problem<'m> {
@@ -39,7 +42,7 @@ impl<'m> Problem<'m> {
 
         let outputs = [std::slice::from_ref(&functions.terminal), &functions.misses].concat();
         let terminal = Kernel::new(&outputs, &[&states, &[time][..]].concat());
-        Self {
+        let mut problem = Self {
             model,
             inputs,
             states: states.len(),
@@ -48,7 +51,11 @@ impl<'m> Problem<'m> {
             functions,
             running: Arc::new(running),
             terminal: Arc::new(terminal),
-        }
+            switching: Vec::new(),
+        };
+        problem.switching =
+            (0..model.controls.len()).map(|control| problem.is_flat_or_concave(control)).collect();
+        problem
     }
 
     pub fn constraints(&self) -> usize {
@@ -85,17 +92,47 @@ impl<'m> Problem<'m> {
         }
     }
 
-    /// Whether a control is the model's own, can move, and enters everything linearly.
-    pub fn is_linear(&self, control: usize) -> bool {
+    /// Whether a control jumps between its bounds, but for singular and boundary arcs.
+    pub fn switches(&self, control: usize) -> bool {
+        self.switching.get(control) == Some(&true)
+    }
+
+    /// Whether a control can move, and enters linearly but for a concave cost between two bounds.
+    fn is_flat_or_concave(&self, control: usize) -> bool {
         let (input, (lower, upper)) = (self.states + control, self.bounds(control));
-        control < self.model.controls.len()
-            && lower < upper
-            && !self.running.hessian_entries.contains(&(input, input))
+        if lower >= upper || !self.running.hessian_entries.contains(&(input, input)) {
+            return lower < upper;
+        }
+        let symbol = &self.model.controls[control].symbol;
+        let second = |function: &Expr| function.derivative(symbol).derivative(symbol);
+        let Functions { rates, constraints, running, .. } = &self.functions;
+        let bend = second(running);
+        let is_concave =
+            |value: f64| bend.evaluate(|name| if name == symbol { value } else { f64::NAN }) < 0.0;
+        (upper - lower).is_finite()
+            && evenly(lower, upper, 33).all(is_concave)
+            && rates.iter().chain(constraints).all(|function| second(function).is_zero())
+    }
+
+    /// Whether an unbounded control is an angle: a whole turn changes nothing at this point.
+    pub fn is_angle(&self, control: usize, point: &Point) -> bool {
+        let (mut probe, mut turned) = (self.probe(), point.clone());
+        turned.controls[control] += TAU;
+        let before = probe.values(point).to_vec();
+        let size = before.iter().fold(0.0f64, |size, value| size.max(value.abs()));
+        self.bounds(control) == (f64::NEG_INFINITY, f64::INFINITY)
+            && before.iter().zip(probe.values(&turned)).all(|(a, b)| (a - b).abs() <= 1e-12 * size)
     }
 
     /// Whether a path constraint holds a control itself.
     pub fn holds_control(&self, constraint: usize, control: usize) -> bool {
         self.running.depends(self.states + 1 + constraint, self.states + control)
+    }
+
+    /// The other side of a corner's constraint, or else the constraint itself.
+    pub fn twin(&self, constraint: usize) -> usize {
+        let own = self.model.constraints.len();
+        constraint.checked_sub(own).map_or(constraint, |side| own + (side ^ 1))
     }
 
     pub fn is_on_states_alone(&self, constraint: usize) -> bool {

@@ -1,5 +1,8 @@
 //! Solving on one mesh, and then on finer ones until the errors are small.
 
+use rayon::prelude::*;
+
+use super::conditions;
 use super::errors::{Errors, Tolerances};
 use super::guess;
 use super::interior_point::{self, Settings};
@@ -21,14 +24,19 @@ const MAX_RESTARTS: usize = 2;
 /// The relative error in the states past which a rough solution is not believed.
 const BELIEVABLE: f64 = 0.1;
 
+/// How far below zero a positive state may go, as a share of its scale, in a rough and in an
+/// accurate solution. Negative populations are how a mesh gets exploited.
+const NEAR_FENCE: f64 = 1e-6;
+const FAR_FENCE: f64 = 1e-3;
+
 /// From a first guess, on a coarse mesh.
 const ROUGH: Settings =
-    Settings { warm: false, barrier: 1e-2, tolerance: 1e-5, max_iterations: 200 };
+    Settings { warm: false, adaptive: true, barrier: 1e-2, tolerance: 1e-5, max_iterations: 200 };
 
 /// From a solution on another mesh, and again if that fails.
 const FINE: [Settings; 2] = [
-    Settings { warm: true, barrier: 1e-6, tolerance: 1e-9, max_iterations: 100 },
-    Settings { warm: false, barrier: 1e-3, tolerance: 1e-9, max_iterations: 300 },
+    Settings { warm: true, adaptive: true, barrier: 1e-6, tolerance: 1e-9, max_iterations: 100 },
+    Settings { warm: false, adaptive: false, barrier: 1e-3, tolerance: 1e-9, max_iterations: 300 },
 ];
 
 /// The solution of a program, and the work that led to it.
@@ -63,24 +71,32 @@ pub(super) struct Solver<'a> {
     pub problem: &'a Problem<'a>,
     pub goal: Goal,
     pub floor: &'a Scales,
-    /// The states that cannot turn negative, and are kept from it while the search is rough.
+    /// The states that cannot turn negative.
     pub positive: &'a [bool],
     pub tolerances: Tolerances,
     pub interrupt: &'a Interrupt,
 }
 
 impl Solver<'_> {
+    /// The rough solutions that the guesses lead to. If the first leads to one, the others are
+    /// given up sooner.
+    pub fn solve_from_each(&self, guesses: &[Trajectory]) -> Vec<Solved> {
+        let Some((first, others)) = guesses.split_first() else { return Vec::new() };
+        let first = self.solve_from(first, ROUGH);
+        let patience = first
+            .as_ref()
+            .map_or(ROUGH.max_iterations, |first| (2 * first.iterations).clamp(50, 100));
+        let settings = Settings { max_iterations: patience, ..ROUGH };
+        let others: Vec<Solved> =
+            others.par_iter().filter_map(|guess| self.solve_from(guess, settings)).collect();
+        first.into_iter().chain(others).collect()
+    }
+
     /// Solves roughly, on the mesh of a first guess. If the optimum only exploits that mesh, it
     /// starts again from a simulation of the controls that were found.
-    pub fn solve_from(&self, guess: &Trajectory) -> Option<Solved> {
+    fn solve_from(&self, guess: &Trajectory, settings: Settings) -> Option<Solved> {
         let roughly = |guess: &Trajectory| {
-            self.solve(
-                &guess.mesh,
-                guess,
-                &self.floor.raised_to(self.problem, guess),
-                ROUGH,
-                self.positive,
-            )
+            self.solve(&guess.mesh, guess, &self.floor.raised_to(self.problem, guess), settings)
         };
         let mut solved = roughly(guess)?;
         for _ in 0..MAX_RESTARTS {
@@ -104,10 +120,10 @@ impl Solver<'_> {
     /// Solves accurately on `mesh`, from a solution on another.
     pub fn solve_on(&self, mesh: &Mesh, near: &Solved) -> Option<Solved> {
         let attempt = |settings: Settings| {
-            let fenced: Vec<bool> =
-                self.positive.iter().map(|positive| *positive && !settings.warm).collect();
+            // J hardly depends on where a singular arc begins, so a rising barrier would move that.
+            let adaptive = settings.adaptive && mesh.phases.len() == 1;
             let tolerance = (0.1 * self.tolerances.cost).clamp(1e-11, settings.tolerance);
-            self.solve(mesh, &near.path, &near.scales, Settings { tolerance, ..settings }, &fenced)
+            self.solve(mesh, &near.path, &near.scales, Settings { tolerance, adaptive, ..settings })
         };
         let solved = FINE.into_iter().find_map(attempt)?;
         Some(Solved {
@@ -123,7 +139,6 @@ impl Solver<'_> {
         guess: &Trajectory,
         scales: &Scales,
         settings: Settings,
-        fenced: &[bool],
     ) -> Option<Solved> {
         let Self { problem, goal, .. } = *self;
         let unknowns = STAGES * mesh.intervals() * (problem.states + problem.controls);
@@ -133,9 +148,19 @@ impl Solver<'_> {
         {
             return None;
         }
-        let (program, layout) = Plan { problem, goal, mesh, guess, scales, fenced }.transcribe();
+        let fence = if settings.tolerance < ROUGH.tolerance { -FAR_FENCE } else { -NEAR_FENCE };
+        let fences = &self
+            .positive
+            .iter()
+            .map(|&positive| if positive { fence } else { f64::NEG_INFINITY })
+            .collect::<Vec<_>>();
+        let (program, layout) = Plan { problem, goal, mesh, guess, scales, fences }.transcribe();
         let outcome = interior_point::minimize(program, settings, self.interrupt);
-        let path = outcome.solved.then(|| layout.read(problem, mesh, &outcome))?;
+        let mut path = outcome.solved.then(|| layout.read(problem, mesh, &outcome))?;
+        path.unwind(problem);
+        if goal == Goal::Cost {
+            conditions::polish(problem, &mut path, scales);
+        }
         let (assumed, scales, cost) =
             (scales.cost, self.floor.raised_to(problem, &path), path.cost(problem));
         let sharp = settings.tolerance < ROUGH.tolerance && assumed < 10.0 * scales.cost;

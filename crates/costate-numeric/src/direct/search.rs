@@ -4,15 +4,11 @@ use rayon::prelude::*;
 
 use super::conditions::Stationarity;
 use super::feasibility::{self, Verdict};
-use super::guess::POLICIES;
-use super::problem::{Point, Problem};
 use super::refinement::{Refined, Solved, Solver};
 use super::scales::Scales;
+use super::starts;
 use super::trajectory::Trajectory;
 use crate::Failure;
-
-/// The least intervals of a first guess, and of a second if no first one leads anywhere.
-const INTERVALS: [usize; 2] = [12, 48];
 
 /// The most distinct rough solutions that are refined.
 const MAX_CANDIDATES: usize = 3;
@@ -30,57 +26,6 @@ pub(super) struct Optima {
     pub starts: usize,
 }
 
-/// A guess for each policy that can be simulated, and a straight one if that may do better. One
-/// policy is enough for a convex problem.
-pub(super) fn first_guesses(problem: &Problem, convex: bool) -> Vec<Trajectory> {
-    let alternating = if problem.model.controls.len() > 1 { 0 } else { 2 };
-    let policies = &POLICIES[..if convex { 1 } else { POLICIES.len() - alternating }];
-    let mut guesses: Vec<Trajectory> =
-        policies.par_iter().filter_map(|policy| policy.simulated(problem, INTERVALS[0])).collect();
-    if guesses.len() < policies.len() || !problem.functions.misses.is_empty() {
-        guesses.push(policies[0].straight(problem, 2 * INTERVALS[0]));
-    }
-    guesses
-}
-
-/// The states that would not fall if they were zero, at any point of a guess, with the controls at
-/// their extremes and the states that can turn negative of either sign.
-pub(super) fn positive_states(problem: &Problem, guesses: &[Trajectory]) -> Vec<bool> {
-    let (mut probe, inputs) = (problem.probe(), problem.inputs);
-    let mut positive: Vec<bool> = inputs.initial.iter().map(|x| *x >= 0.0).collect();
-    let points: Vec<&Point> = guesses
-        .iter()
-        .flat_map(|guess| guess.pieces.iter().step_by(4))
-        .map(|piece| &piece.last().point)
-        .collect();
-    loop {
-        let mut falls = |state: usize, point: &Point, extreme: &[f64], sign: f64| {
-            let signed = |(x, positive): (&f64, &bool)| {
-                if *positive { x.abs() } else { sign * (1.0 + x.abs()) }
-            };
-            let mut states: Vec<f64> = point.states.iter().zip(&positive).map(signed).collect();
-            states[state] = 0.0;
-            let controls = extreme.iter().map(|u| u.clamp(-1e9, 1e9)).collect();
-            probe.values(&Point { time: point.time, states, controls })[state] < 0.0
-        };
-        let trials = [
-            (&inputs.lower, 1.0),
-            (&inputs.lower, -1.0),
-            (&inputs.upper, 1.0),
-            (&inputs.upper, -1.0),
-        ];
-        let fallen = (0..problem.states).filter(|&state| positive[state]).find(|&state| {
-            points.iter().any(|point| {
-                trials.iter().any(|(extreme, sign)| falls(state, point, extreme, *sign))
-            })
-        });
-        match fallen {
-            Some(state) => positive[state] = false,
-            None => return positive,
-        }
-    }
-}
-
 impl Solver<'_> {
     /// The best local optimum that the guesses lead to, or `None` if they lead to none.
     pub fn search(&self, guesses: &[Trajectory]) -> Result<Option<Optima>, Failure> {
@@ -94,12 +39,7 @@ impl Solver<'_> {
             }
         }
         if optima.is_empty() {
-            let simulated = POLICIES[..2]
-                .iter()
-                .filter_map(|policy| policy.simulated(self.problem, INTERVALS[1]));
-            let straight =
-                POLICIES[..2].iter().map(|policy| policy.straight(self.problem, INTERVALS[1]));
-            let finer: Vec<Trajectory> = simulated.chain(straight).collect();
+            let finer = starts::second_guesses(self.problem);
             starts += finer.len();
             let (floor, positive) =
                 (&Scales::floor(self.problem, &finer), &vec![false; self.problem.states]);
@@ -116,8 +56,7 @@ impl Solver<'_> {
 
     /// The distinct optima that the guesses lead to, the best first.
     fn optima_from(&self, guesses: &[Trajectory]) -> Vec<Refined> {
-        let mut rough: Vec<Solved> =
-            guesses.par_iter().filter_map(|guess| self.solve_from(guess)).collect();
+        let mut rough = self.solve_from_each(guesses);
         rough.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         let mut groups: Vec<Vec<Solved>> = Vec::new();
         for solved in rough {

@@ -1,5 +1,6 @@
 //! Reads the bang, singular and boundary arcs off a solution whose linear controls are steps.
 
+use super::conditions::idle_controls;
 use super::mesh::{Mesh, Mode, Phase};
 use super::problem::Problem;
 use super::refinement::Solved;
@@ -33,15 +34,16 @@ fn labels(problem: &Problem, steps: &Solved) -> Vec<Vec<Mode>> {
                 _ => Mode::Singular,
             };
         }
-        for (k, scale) in steps.scales.constraints.iter().enumerate() {
-            let row = problem.states + 1 + k;
-            let active =
-                piece.nodes.iter().any(|node| probe.values(&node.point)[row] > -ACTIVE * scale);
+        for k in 0..problem.constraints() {
+            let active = [k, problem.twin(k)].into_iter().all(|k| {
+                let (row, margin) = (problem.states + 1 + k, ACTIVE * steps.scales.constraints[k]);
+                piece.nodes.iter().any(|node| probe.values(&node.point)[row] > -margin)
+            });
             let inside = || (0..modes.len()).filter(|&control| modes[control] == Mode::Singular);
             let steering = inside().find(|&control| problem.steers(k, control));
             let taken =
                 steering.or_else(|| inside().next().filter(|_| problem.is_on_states_alone(k)));
-            if let Some(control) = taken.filter(|_| active) {
+            if let Some(control) = taken.filter(|_| active && problem.twin(k) >= k) {
                 modes[control] = Mode::Boundary(k);
             }
         }
@@ -204,6 +206,29 @@ pub(super) fn phases(problem: &Problem, steps: &Solved, times: &[f64]) -> Mesh {
         .iter_mut()
         .for_each(|phase| phase.times = within(times, phase.start(), phase.end()));
     mesh
+}
+
+/// The mesh with each singular arc on which its control has no effect, as when a disease has died
+/// out, given to the bound before it. `None` if there is no such arc.
+pub(super) fn without_idle_arcs(problem: &Problem, steps: &Solved, mesh: &Mesh) -> Option<Mesh> {
+    let (mut phases, mut changed) = (mesh.phases.clone(), false);
+    for k in 1..phases.len() {
+        let middle = (phases[k].start() + phases[k].end()) / 2.0;
+        let idle = idle_controls(
+            problem,
+            &steps.path,
+            &steps.scales,
+            &steps.path.at(problem, middle, middle),
+        );
+        for control in (0..idle.len()).filter(|&control| idle[control]) {
+            if let (bound @ (Mode::Lower | Mode::Upper), Mode::Singular) =
+                (phases[k - 1].modes[control], phases[k].modes[control])
+            {
+                (phases[k].modes[control], changed) = (bound, true);
+            }
+        }
+    }
+    changed.then(|| Mesh { phases }.without_empty_phases())
 }
 
 /// `from`, the `times` well between, and `to`, making at least three intervals.

@@ -3,7 +3,8 @@
 
 use super::conditions::Stationarity;
 use super::errors::Tolerances;
-use super::mesh::Mesh;
+use super::mesh::{Mesh, Mode};
+use super::problem::Problem;
 use super::refinement::{Refined, Solved, Solver};
 use super::structure;
 
@@ -35,13 +36,38 @@ impl Solver<'_> {
                 break;
             };
             plain = finer;
+            let times = &plain.path.mesh.phases[0].times;
+            let settled = structure::without_idle_arcs(
+                self.problem,
+                &plain,
+                &structure::phases(self.problem, &plain, times),
+            );
+            if let Some(exact) = settled.and_then(|mesh| self.with_switching_times(&mesh, &plain)) {
+                return exact;
+            }
             best = self.sharpened(self.sharpened(plain.clone()));
-            let mesh = structure::phases(self.problem, &best, &plain.path.mesh.phases[0].times);
+            let mesh = structure::phases(self.problem, &best, times);
             if let Some(exact) = self.with_switching_times(&mesh, &best) {
                 return exact;
             }
         }
-        self.refine(best)
+        self.refine(self.with_limits_kept(best))
+    }
+
+    /// The solution with those controls set free whose steps keep a constraint only on average.
+    fn with_limits_kept(&self, steps: Solved) -> Solved {
+        let (problem, mut mesh) = (self.problem, steps.path.mesh.clone());
+        let averaged: Vec<usize> =
+            (0..problem.constraints()).filter(|&k| mesh.phases[0].averages(problem, k)).collect();
+        if averaged.is_empty() {
+            return steps;
+        }
+        for (control, mode) in mesh.phases[0].modes.iter_mut().enumerate() {
+            if averaged.iter().any(|&k| problem.holds_control(k, control)) {
+                *mode = Mode::Free;
+            }
+        }
+        self.solve_on(&mesh, &steps).unwrap_or(steps)
     }
 
     /// The solution with at least `count` steps, and with enough for the states.
@@ -82,8 +108,21 @@ impl Solver<'_> {
         }
         let exact = self.refine(solved);
         let Solved { path, scales, cost, .. } = &exact.solved;
-        let slack = (3.0 * self.errors(steps).cost() + 1e-6) * scales.cost;
-        let wrong_sign = Stationarity::new(self.problem, path, scales).on_bang_arcs();
+        let slack = (3.0 * self.errors(steps).cost() + 1e-6) * scales.cost
+            + gain_from_averaging(self.problem, steps);
+        let wrong_sign = Stationarity::new(self.problem, path, scales).where_held();
         (exact.accurate && *cost <= steps.cost + slack && wrong_sign <= WRONG_SIGN).then_some(exact)
     }
+}
+
+/// A bound on what steps gain by keeping a limit only on average.
+fn gain_from_averaging(problem: &Problem, steps: &Solved) -> f64 {
+    let (mut probe, mut gain) = (problem.probe(), 0.0);
+    for (weight, node) in steps.path.pieces.iter().flat_map(|piece| piece.weighted()) {
+        let breaches =
+            probe.values(&node.point)[problem.states + 1..].iter().zip(&node.multipliers);
+        gain +=
+            weight * breaches.map(|(breach, multiplier)| breach.max(0.0) * multiplier).sum::<f64>();
+    }
+    gain
 }

@@ -1,5 +1,7 @@
 //! Piecewise polynomial states, controls and multipliers on a mesh.
 
+use std::f64::consts::TAU;
+
 use super::kernel::Order;
 use super::mesh::{Mesh, Mode};
 use super::problem::{Point, Problem};
@@ -173,6 +175,22 @@ impl Trajectory {
 
     pub fn cost(&self, problem: &Problem) -> f64 {
         self.cost_terms(problem).iter().sum()
+    }
+
+    /// Takes whole turns out of the controls that are angles, so that they can be interpolated.
+    pub fn unwind(&mut self, problem: &Problem) {
+        for control in
+            (0..problem.model.controls.len()).filter(|&control| !problem.switches(control))
+        {
+            if problem.is_angle(control, &self.pieces[0].last().point) {
+                let mut previous = problem.inputs.baseline[control];
+                for node in self.pieces.iter_mut().flat_map(|piece| &mut piece.nodes) {
+                    let angle = &mut node.point.controls[control];
+                    *angle -= TAU * ((*angle - previous) / TAU).round();
+                    previous = *angle;
+                }
+            }
+        }
     }
 
     /// The largest magnitude over the nodes of each entry of `part`.

@@ -18,10 +18,6 @@ const FREE: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 /// The room given to an inequality, so that one that can only just be met has an interior.
 const ROOM: f64 = 1e-10;
 
-/// How far below zero a fenced state may go, as a share of its scale. Negative populations are how
-/// a coarse mesh gets exploited.
-const FENCE: f64 = 1e-6;
-
 /// The weight of the cost beside the breaches, which keeps unbounded controls from drifting off.
 const TIE_BREAK: f64 = 1e-6;
 
@@ -44,8 +40,8 @@ pub(super) struct Plan<'a> {
     pub mesh: &'a Mesh,
     pub guess: &'a Trajectory,
     pub scales: &'a Scales,
-    /// For each state, whether to keep it from going far below zero.
-    pub fenced: &'a [bool],
+    /// For each state, a lower bound that no true solution reaches, as a share of its scale.
+    pub fences: &'a [f64],
 }
 
 /// A multiplier of the problem, as a multiple of a row's.
@@ -106,14 +102,6 @@ impl Plan<'_> {
         let final_multipliers = builder.add_end(from);
         (builder.program, Layout { pieces: builder.pieces, final_multipliers })
     }
-
-    /// Whether a path constraint is an equality in a phase.
-    fn is_held(&self, constraint: usize, phase: &Phase) -> bool {
-        (0..self.problem.controls).any(|control| {
-            phase.modes[control] == Mode::Boundary(constraint)
-                && self.problem.steers(constraint, control)
-        })
-    }
 }
 
 impl Builder<'_> {
@@ -146,8 +134,8 @@ impl Builder<'_> {
     fn add_phase(&mut self, index: usize, from: Affine) -> Affine {
         let Plan { problem, mesh, guess, .. } = self.plan;
         let phase = &mesh.phases[index];
-        let last = index + 1 == mesh.phases.len();
-        let (earliest, latest) = if last { problem.end_bounds() } else { FREE };
+        let next = mesh.phases.get(index + 1);
+        let (earliest, latest) = next.map_or(problem.end_bounds(), |next| leeway(phase, next));
         let patient = self.plan.goal == Goal::Feasibility { patient: true };
         let earliest = if patient { phase.end().min(latest) } else { earliest };
         let to = self.program.unknown(phase.end(), (earliest, latest), guess.duration());
@@ -166,7 +154,7 @@ impl Builder<'_> {
             let controls: Vec<[Affine; STAGES]> = (0..problem.controls)
                 .map(|c| self.control(c, phase.modes[c], ends, &samples, &mut vertices[c]))
                 .collect();
-            let next = mesh.phases.get(index + 1).filter(|_| place + 2 == phase.times.len());
+            let next = next.filter(|_| place + 2 == phase.times.len());
             let interval = Interval {
                 phase,
                 next,
@@ -218,17 +206,19 @@ impl Builder<'_> {
         samples: &[Node; STAGES],
         controls: &[[Affine; STAGES]],
     ) -> [NodeLayout; STAGES] {
-        let Plan { problem, scales, fenced, .. } = self.plan;
+        let Plan { problem, scales, fences, .. } = self.plan;
         let sizes = &scales.states;
         let states = samples.each_ref().map(|node| {
             let unknown = |(k, &guess): (usize, &f64)| {
-                let fence =
-                    if fenced[k] { 2.0 * guess.min(0.0) - FENCE * sizes[k] } else { FREE.0 };
+                let fence = 2.0 * guess.min(0.0) + fences[k] * sizes[k];
                 self.program.unknown(guess, (fence, FREE.1), sizes[k])
             };
             node.point.states.iter().enumerate().map(unknown).collect::<Vec<_>>()
         });
         let step = Affine::combination([(1.0, &interval.to), (-1.0, &interval.from)]);
+        let limits: Vec<_> = (0..problem.constraints())
+            .map(|k| self.path_constraint(k, interval, samples))
+            .collect();
         let nodes = array::from_fn(|i| {
             let (mut rows, mut costates) = (Vec::new(), Vec::new());
             for (k, size) in sizes.iter().enumerate() {
@@ -240,13 +230,8 @@ impl Builder<'_> {
                 costates.push(dual);
             }
             rows.push((OBJECTIVE, WEIGHTS[i] * self.cost_factor()));
-            let multipliers = self.path_constraints(interval, i, &samples[i]);
-            rows.extend(
-                multipliers
-                    .iter()
-                    .zip(&scales.constraints)
-                    .map(|(dual, size)| (dual.row, 1.0 / size)),
-            );
+            let multipliers = limits.iter().map(|limit| limit[i].0).collect();
+            rows.extend(limits.iter().map(|limit| (limit[i].0.row, limit[i].1)));
 
             let time = interval.from.toward(&interval.to, NODES[i]);
             let controls: Vec<Affine> = controls.iter().map(|values| values[i].clone()).collect();
@@ -258,25 +243,37 @@ impl Builder<'_> {
         nodes
     }
 
-    /// The rows of the path constraints at node `i`. A boundary arc of the states alone must be
-    /// met already where the phase before it ends.
-    fn path_constraints(&mut self, interval: &Interval, i: usize, sample: &Node) -> Vec<Dual> {
-        let plan = self.plan;
-        let row = |k: usize| {
-            let entered =
-                interval.next.filter(|_| i + 1 == STAGES && plan.problem.is_on_states_alone(k));
-            let held =
-                [interval.phase].into_iter().chain(entered).any(|phase| plan.is_held(k, phase));
-            let mass = sample.multipliers[k].max(0.0) * WEIGHTS[i] * interval.length;
-            let dual = self.condition(
-                (if held { 0.0 } else { FREE.0 }, 0.0),
-                plan.scales.constraints[k],
-                mass,
-            );
+    /// A path constraint's row at each node, and its weight in that row. Steps cannot follow a limit
+    /// that moves, so they keep it on average. A boundary arc of the states alone must be met
+    /// already where the phase before it ends.
+    fn path_constraint(
+        &mut self,
+        k: usize,
+        interval: &Interval,
+        samples: &[Node; STAGES],
+    ) -> [(Dual, f64); STAGES] {
+        let (plan, scale) = (self.plan, self.plan.scales.constraints[k]);
+        let masses: [f64; STAGES] =
+            array::from_fn(|i| samples[i].multipliers[k].max(0.0) * WEIGHTS[i] * interval.length);
+        let mut row = |held: bool, mass: f64| {
+            let dual = self.condition((if held { 0.0 } else { FREE.0 }, 0.0), scale, mass);
             self.program.add_affine(dual.row, Affine::combination([(-1.0, &self.breaches[k])]));
             dual
         };
-        (0..plan.problem.constraints()).map(row).collect()
+        if interval.phase.averages(plan.problem, k) {
+            let dual = row(false, masses.iter().sum());
+            return WEIGHTS
+                .map(|weight| (Dual { factor: weight * dual.factor, ..dual }, weight / scale));
+        }
+        array::from_fn(|i| {
+            let entered =
+                interval.next.filter(|_| i + 1 == STAGES && plan.problem.is_on_states_alone(k));
+            let held = [interval.phase]
+                .into_iter()
+                .chain(entered)
+                .any(|phase| phase.holds(plan.problem, k));
+            (row(held, masses[i]), 1.0 / scale)
+        })
     }
 
     /// Adds the cost at the end and the final conditions.
@@ -293,6 +290,22 @@ impl Builder<'_> {
         self.program.add_kernel(&problem.terminal, [&self.states[..], &[time]].concat(), rows);
         duals
     }
+}
+
+/// Where the time between two phases may go. A singular control can imitate its neighbour on whole
+/// intervals at no cost, so its junctions stay within a part of one.
+fn leeway(before: &Phase, after: &Phase) -> (f64, f64) {
+    let only_in = |phase: &Phase, other: &Phase| {
+        phase
+            .modes
+            .iter()
+            .zip(&other.modes)
+            .any(|(own, other)| *own == Mode::Singular && own != other)
+    };
+    let reach =
+        |phase: &Phase| 0.7 * (phase.end() - phase.start()) / (phase.times.len() - 1) as f64;
+    let earliest = if only_in(after, before) { after.start() - reach(after) } else { FREE.0 };
+    (earliest, if only_in(before, after) { before.end() + reach(before) } else { FREE.1 })
 }
 
 /// An interval whose ends move with its phase's.

@@ -28,7 +28,8 @@ impl Syntax for Matlab {
         endmethods endparfor endproperties endspmd endswitch endwhile enumeration events for function
         global if methods otherwise parfor persistent properties return spmd switch try until
         unwind_protect unwind_protect_cleanup while ans nargin nargout varargin varargout lambda
-        error fprintf interp1 outline state_equations costate_equations optimal_controls"
+        error fprintf interp1 outline state_equations costate_equations optimal_controls
+        terminal_cost transversality"
     }
 
     fn power(&self) -> &'static str {
@@ -60,66 +61,57 @@ impl Syntax for Matlab {
     }
 
     fn system(&self, names: &Names, system: &System) -> String {
-        let System { time, states, controls, costates, .. } = system;
-        let variables: Vec<&Symbol> =
-            [time].into_iter().chain(states).chain(controls).chain(costates).collect();
-        let (at_end, running) = (1 + states.len(), 1 + states.len() + controls.len());
-        let arguments = |body: &Expr| {
-            let leaves: Vec<Symbol> = system.definitions.leaves(body).collect();
-            names.list(variables.iter().copied().filter(|variable| leaves.contains(variable)))
+        let terminal = std::slice::from_ref(&system.terminal);
+        let functions = [
+            ("state_equations", "forward", 2, &system.rates[..]),
+            ("costate_equations", "backward", 3, &system.costate_rates),
+            ("optimal_controls", "optimal", 3, &system.laws),
+            ("terminal_cost", "final_cost", 1, terminal),
+            ("transversality", "final_costates", 1, &system.transversality),
+        ];
+        let vectors = [("x", &system.states), ("u", &system.controls), ("p", &system.costates)];
+        let indexed = |symbol: &Symbol| {
+            let entry = |(vector, symbols): &(&str, &Vec<Symbol>)| {
+                symbols.iter().position(|own| own == symbol).map(|k| format!("{vector}({})", k + 1))
+            };
+            vectors.iter().find_map(entry).unwrap_or_else(|| match system.definitions.get(symbol) {
+                Some(_) => format!("{}(t, x, u)", names.function(symbol)),
+                None if *symbol == system.time => "t".to_owned(),
+                None => names.name(symbol).to_owned(),
+            })
         };
-        let spell = |symbol: &Symbol| match system.definitions.get(symbol) {
-            Some(body) => format!("{}({})", names.name(symbol), arguments(body)),
-            None => names.name(symbol).to_owned(),
-        };
-        let function = |name: &str, taken: usize, formulas: &[Expr]| {
-            let rows: Vec<String> =
-                formulas.iter().map(|formula| names.code_with(formula, &spell)).collect();
-            let head = format!("{name} = @({})", names.list(variables[..taken].iter().copied()));
-            match &rows[..] {
-                [only] => format!("{head} {only};"),
-                _ if rows.iter().all(|row| row == "0") => {
-                    format!("{head} zeros({}, 1);", rows.len())
-                }
-                _ => format!("{head} [\n    {}];", rows.join(";\n    ")),
-            }
-        };
-        let entries = |vector: &str, count: usize| {
-            (1..=count).map(|k| format!(", {vector}({k})")).collect::<String>()
-        };
-        let (x, u, p) =
-            (entries("x", states.len()), entries("u", controls.len()), entries("p", states.len()));
 
-        let all = [
-            &system.rates[..],
-            &system.costate_rates,
-            &system.laws,
-            std::slice::from_ref(&system.terminal),
-        ]
-        .concat();
-        let definition = |(name, body): (&Symbol, &Expr)| {
-            format!(
-                "{} = @({}) {};",
-                names.name(name),
-                arguments(body),
-                names.code_with(body, &spell)
-            )
-        };
-        let mut lines: Vec<String> =
-            system.definitions_in(&all).into_iter().map(definition).collect();
-        lines.extend([
-            "% The rates of the states, and last the integrand L.".to_owned(),
-            function("state_equations", running, &system.rates),
-            function("costate_equations", variables.len(), &system.costate_rates),
-            function("optimal_controls", variables.len(), &system.laws),
-            function("terminal_cost", at_end, std::slice::from_ref(&system.terminal)),
-            function("transversality", at_end, &system.transversality),
-            "\n% The same, for vectors of states, controls and costates.".to_owned(),
-            format!("forward = @(t, x, u) state_equations(t{x}{u});"),
-            format!("backward = @(t, x, u, p) costate_equations(t{x}{u}{p});"),
-            format!("optimal = @(t, x, u, p) optimal_controls(t{x}{u}{p});"),
-        ]);
-        lines.join("\n")
+        let mut lines =
+            vec!["% The last row of the state equations is the integrand L.".to_owned()];
+        let mut plumbing =
+            vec!["\n% The same, for vectors of states x, controls u and costates p.".to_owned()];
+        let all: Vec<Expr> = functions.iter().flat_map(|function| function.3).cloned().collect();
+        for (name, body) in system.definitions_in(&all) {
+            plumbing.push(format!("% {} = {}", names.name(name), names.code(body)));
+            plumbing.push(format!(
+                "{} = @(t, x, u) {};",
+                names.function(name),
+                names.code_with(body, &indexed)
+            ));
+        }
+        for (name, wrapper, taken, formulas) in functions {
+            let used: Vec<Symbol> = formulas.iter().flat_map(Expr::symbols).collect();
+            let variables =
+                [&system.time].into_iter().chain(vectors.iter().flat_map(|vector| vector.1));
+            let arguments = variables
+                .chain(system.definitions.iter().map(|(name, _)| name))
+                .filter(|symbol| used.contains(symbol));
+            let arguments: Vec<&Symbol> = arguments.collect();
+            lines.push(format!(
+                "{name} = @({}) {};",
+                names.list(arguments.iter().copied()),
+                column(names, formulas)
+            ));
+            let passed: Vec<String> = arguments.into_iter().map(indexed).collect();
+            let vectors = ["x", "u", "p"][..taken.max(2)].join(", ");
+            plumbing.push(format!("{wrapper} = @(t, {vectors}) {name}({});", passed.join(", ")));
+        }
+        [lines, plumbing].concat().join("\n")
     }
 
     fn guess(&self, values: &[Vec<String>]) -> String {
@@ -132,5 +124,14 @@ impl Syntax for Matlab {
                 rows.join(";\n    ")
             ),
         }
+    }
+}
+
+fn column(names: &Names, formulas: &[Expr]) -> String {
+    let rows: Vec<String> = formulas.iter().map(|formula| names.code(formula)).collect();
+    match &rows[..] {
+        [only] => only.clone(),
+        _ if formulas.iter().all(Expr::is_zero) => format!("zeros({}, 1)", rows.len()),
+        _ => format!("[\n    {}]", rows.join(";\n    ")),
     }
 }

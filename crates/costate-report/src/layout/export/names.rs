@@ -19,8 +19,14 @@ pub(super) struct Names<'s> {
 
 impl<'s> Names<'s> {
     pub fn new(model: &Model, system: &System, syntax: &'s dyn Syntax) -> Self {
-        let symbols: Vec<&Symbol> =
-            model.declared().chain(&system.costates).chain([&system.time]).collect();
+        let functions: Vec<Symbol> =
+            system.definitions.iter().map(|(name, _)| function_of(name)).collect();
+        let symbols: Vec<&Symbol> = model
+            .declared()
+            .chain(&system.costates)
+            .chain([&system.time])
+            .chain(&functions)
+            .collect();
         let mut taken: HashSet<String> = syntax.reserved().into_iter().map(String::from).collect();
         let is_plain = |name: &str| {
             name.len() <= LONGEST && name.starts_with(|c: char| c.is_ascii_alphabetic())
@@ -30,10 +36,15 @@ impl<'s> Names<'s> {
             .partition(|symbol| is_plain(symbol.name()) && !taken.contains(symbol.name()));
         let mut names = HashMap::new();
         for symbol in kept.into_iter().chain(changed) {
-            let letters = symbol.name().chars().filter(|c| c.is_ascii_alphanumeric() || *c == '_');
+            let letters =
+                symbol.name().chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
             let mut name: String = letters.take(LONGEST).collect();
             if !is_plain(&name) {
                 name.insert(0, 'v');
+            }
+            // MATLAB's functions of vectors would hide a constant with an argument's name.
+            if ["t", "x", "u"].contains(&&*name) && system.constants.get(symbol).is_some() {
+                name.push('_');
             }
             while !taken.insert(name.clone()) {
                 name.push('_');
@@ -45,6 +56,11 @@ impl<'s> Names<'s> {
 
     pub fn name<'a>(&'a self, symbol: &'a Symbol) -> &'a str {
         self.names.get(symbol).map_or(symbol.name(), String::as_str)
+    }
+
+    /// The name of a function that works out a definition.
+    pub fn function(&self, definition: &Symbol) -> String {
+        self.name(&function_of(definition)).to_owned()
     }
 
     /// The names, with commas between.
@@ -80,4 +96,9 @@ impl<'s> Names<'s> {
         }
         code
     }
+}
+
+/// A symbol that no model can declare.
+fn function_of(definition: &Symbol) -> Symbol {
+    Symbol::new(&format!("{definition} of"))
 }

@@ -87,7 +87,12 @@ impl Syntax for Python {
                 lines.push(format!("{} = {code}", names.name(name)));
             }
             if scalar {
-                lines.push(format!("return float({})", names.code(&formulas[0])));
+                let code = names.code(&formulas[0]);
+                lines.push(if code == "0" {
+                    "return 0".to_owned()
+                } else {
+                    format!("return float({code})")
+                });
             } else if formulas.iter().all(Expr::is_zero) {
                 lines.push(format!("return np.zeros({})", formulas.len()));
             } else {
@@ -116,7 +121,7 @@ impl Syntax for Python {
             ),
             function(
                 "terminal_cost",
-                "What J gains at the end.",
+                "The part of J that falls at the end.",
                 1,
                 std::slice::from_ref(&system.terminal),
                 true,

@@ -93,8 +93,13 @@ fn broken(line: &str, syntax: &dyn Syntax) -> String {
                 if line[..at].ends_with([',', ';'])
                     || ["+ ", "- "].iter().any(|sign| line[at + 1..].starts_with(sign))
                 {
-                    places.push((at, depth));
+                    places.push((at, 2 * depth));
                 }
+            }
+            (None, '*' | '/')
+                if depth > 0 && line[..at].ends_with(')') && !line[at..].starts_with("**") =>
+            {
+                places.push((at, 2 * depth + 1));
             }
             _ => {}
         }
@@ -108,7 +113,7 @@ fn broken(line: &str, syntax: &dyn Syntax) -> String {
             later().filter(|(at, _)| *at <= from + room).max_by_key(|(at, depth)| (-depth, *at));
         let Some(&(at, _)) = fitting.or_else(|| later().next()) else { break };
         text += &format!("{}{}\n{:indent$}    ", &line[from..at], syntax.continuation(), "");
-        (from, room) = (at + 1, WIDTH - 8 - indent);
+        (from, room) = (at + usize::from(line[at..].starts_with(' ')), WIDTH - 8 - indent);
     }
     text + &line[from..]
 }
