@@ -1,5 +1,8 @@
 //! A solved trajectory as users see it: a dense path in their sign convention, and its arcs.
 
+use costate_model::Relation;
+
+use super::kernel::Order;
 use super::mesh::Mode;
 use super::problem::Problem;
 use super::radau;
@@ -10,16 +13,16 @@ use crate::path::evenly;
 use crate::{ConstraintActivity, ControlArc, Path, Regime};
 
 /// The path has at least so many segments in all, and in each interval.
-const SEGMENTS: (f64, f64) = (500.0, 4.0);
+const SEGMENTS: (f64, f64) = (1000.0, 4.0);
 
 /// How far a segment may stray from the solution, as a share of each scale.
-const CHORD: f64 = 1e-5;
+const CHORD: f64 = 3e-6;
 
 /// A control within this share of its scale from a bound is shown at the bound.
 const AT_BOUND: f64 = 1e-5;
 
-/// An arc of a free control that is shorter than this share of the horizon, and than two
-/// intervals, is only its polynomial's ripple at a corner.
+/// An arc of a free control within two intervals is only its polynomial's ripple if the arc before
+/// it resumes, or if it is shorter than this share of the horizon.
 const RIPPLE: f64 = 1e-3;
 
 /// A point of the dense path, and the interval that it is from.
@@ -60,6 +63,13 @@ pub(super) fn samples<'s>(problem: &Problem, solved: &'s Solved) -> Vec<Sample<'
                 *value = [lower, upper].into_iter().find(near).unwrap_or(*value);
             }
             samples.push(Sample { piece, node });
+        }
+    }
+    // A state that is fixed at the end is there exactly, not to rounding.
+    let misses = &path.at_end(problem, Order::Values)[1..];
+    for (condition, miss) in problem.model.final_conditions.iter().zip(misses) {
+        if let Some(last) = samples.last_mut().filter(|_| condition.relation == Relation::Equal) {
+            last.node.point.states[condition.state] -= miss;
         }
     }
     samples
@@ -128,15 +138,19 @@ pub(super) fn arcs(problem: &Problem, solved: &Solved, samples: &[Sample]) -> Ve
             (_, value) if value >= upper => Regime::Upper,
             _ => Regime::Interior,
         };
-        let is_ripple = |from: f64, to: f64| {
-            let first = solved.path.pieces.partition_point(|piece| piece.to() <= from);
-            let near: f64 = solved.path.pieces.iter().skip(first).take(2).map(Piece::length).sum();
-            !problem.switches(control) && to - from < near.min(RIPPLE * solved.path.duration())
-        };
+        let stretches = stretches(samples, regime);
         let mut arcs: Vec<ControlArc> = Vec::new();
-        for (regime, from, to) in stretches(samples, regime) {
+        for (k, &(regime, from, to)) in stretches.iter().enumerate() {
+            let first = solved.path.pieces.partition_point(|piece| piece.to() <= from);
+            let brief = solved.path.pieces.get(first + 1).is_none_or(|next| to <= next.to());
+            let is_ripple = |last: &ControlArc| {
+                let returns = stretches.get(k + 1).is_none_or(|next| next.0 == last.regime);
+                !problem.switches(control)
+                    && brief
+                    && (returns || to - from < RIPPLE * solved.path.duration())
+            };
             match arcs.last_mut() {
-                Some(last) if last.regime == regime || is_ripple(from, to) => last.to = to,
+                Some(last) if last.regime == regime || is_ripple(last) => last.to = to,
                 _ => arcs.push(ControlArc { control, regime, from, to }),
             }
         }
@@ -165,4 +179,13 @@ pub(super) fn activities(
         }
     };
     (0..problem.model.constraints.len()).map(of_constraint).collect()
+}
+
+/// The final conditions' multipliers, with 0 for those that only the barrier gives one.
+pub(super) fn final_multipliers(problem: &Problem, solved: &Solved) -> Vec<f64> {
+    let Solved { path, scales, .. } = solved;
+    let shown = |(nu, size): (&f64, &f64)| {
+        if nu.abs() * size > 1e-7 * scales.cost { problem.sign * nu } else { 0.0 }
+    };
+    path.final_multipliers.iter().zip(&scales.misses).map(shown).collect()
 }

@@ -79,11 +79,6 @@ impl Errors {
         self.intervals.iter().map(|local| local.states).fold(0.0, f64::max)
     }
 
-    /// The largest relative breach of a path constraint.
-    pub fn constraints(&self) -> f64 {
-        self.intervals.iter().map(|local| local.constraints).fold(0.0, f64::max)
-    }
-
     /// Into how many parts to cut each interval, by the order of each error. Errors are let off
     /// by up to a factor of `leeway`.
     pub fn parts(&self, allowed: Tolerances, leeway: f64) -> Vec<usize> {

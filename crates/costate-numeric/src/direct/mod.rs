@@ -29,6 +29,8 @@ mod switching;
 mod trajectory;
 mod transcription;
 
+use std::sync::atomic::AtomicUsize;
+
 use costate_model::{Diagnostic, Model};
 
 pub(crate) use self::convexity::is_global;
@@ -82,6 +84,7 @@ pub(crate) fn solve(
         positive: &starts::positive_states(&problem, &guesses),
         tolerances: Tolerances::new(0.25 * options.tolerance),
         interrupt: &options.interrupt,
+        allowance: &AtomicUsize::new(usize::MAX),
     };
     let optima = solver.search(&guesses)?.ok_or_else(|| no_convergence(&problem))?;
 
@@ -179,19 +182,14 @@ fn no_convergence(problem: &Problem) -> Failure {
 }
 
 fn solution(problem: &Problem, optima: &Optima) -> Solution {
-    let Refined { solved, errors, accurate } = &optima.best;
+    let Refined { solved, errors, accurate, gap } = &optima.best;
     let (trajectory, scales) = (&solved.path, &solved.scales);
     let samples = answer::samples(problem, solved);
     let path = answer::path(problem, &samples);
     let hamiltonian = HamiltonianResiduals::new(problem, trajectory, scales);
     let constraints = answer::activities(problem, solved, &samples);
-    let worth: f64 = constraints
-        .iter()
-        .zip(&scales.constraints)
-        .map(|(activity, scale)| activity.price * scale)
-        .sum();
     let evidence = Evidence {
-        objective_error: Some((errors.cost() + 1e-9) * scales.cost + errors.constraints() * worth),
+        objective_error: Some((errors.cost() + 1e-9) * scales.cost + gap),
         stationarity: Stationarity::new(problem, trajectory, scales).everywhere(),
         hamiltonian_drift: hamiltonian.drift,
         free_time_residual: hamiltonian.at_end,
@@ -212,11 +210,7 @@ fn solution(problem: &Problem, optima: &Optima) -> Solution {
         objective: problem.sign * solved.cost,
         baseline: None,
         arcs: answer::arcs(problem, solved, &samples),
-        final_multipliers: trajectory
-            .final_multipliers
-            .iter()
-            .map(|nu| problem.sign * nu)
-            .collect(),
+        final_multipliers: answer::final_multipliers(problem, solved),
         constraints,
         path,
         evidence,

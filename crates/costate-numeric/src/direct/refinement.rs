@@ -1,5 +1,8 @@
 //! Solving on one mesh, and then on finer ones until the errors are small.
 
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
 use rayon::prelude::*;
 
 use super::conditions;
@@ -15,9 +18,12 @@ use super::transcription::{Goal, Plan};
 use crate::Interrupt;
 
 /// The most unknowns in one program.
-pub(super) const MAX_UNKNOWNS: usize = 60_000;
+const MAX_UNKNOWNS: usize = 60_000;
 
 const MAX_INTERVALS: usize = 2000;
+/// The iterations times unknowns that one solution may take, for each state and control.
+const WORK_PER_VARIABLE: usize = 150_000;
+
 const MAX_REFINEMENTS: usize = 12;
 const MAX_RESTARTS: usize = 2;
 
@@ -57,6 +63,8 @@ pub(super) struct Refined {
     pub errors: Errors,
     /// Whether every error is within its tolerance.
     pub accurate: bool,
+    /// What J may lose by steps in place of exact arcs.
+    pub gap: f64,
 }
 
 impl Refined {
@@ -75,6 +83,8 @@ pub(super) struct Solver<'a> {
     pub positive: &'a [bool],
     pub tolerances: Tolerances,
     pub interrupt: &'a Interrupt,
+    /// The work that is left, in iterations times unknowns.
+    pub allowance: &'a AtomicUsize,
 }
 
 impl Solver<'_> {
@@ -155,7 +165,13 @@ impl Solver<'_> {
             .map(|&positive| if positive { fence } else { f64::NEG_INFINITY })
             .collect::<Vec<_>>();
         let (program, layout) = Plan { problem, goal, mesh, guess, scales, fences }.transcribe();
-        let outcome = interior_point::minimize(program, settings, self.interrupt);
+        let max_iterations = settings.max_iterations.min(self.allowance.load(Relaxed) / unknowns);
+        let outcome = interior_point::minimize(
+            program,
+            Settings { max_iterations, ..settings },
+            self.interrupt,
+        );
+        self.allowance.fetch_sub(outcome.iterations.min(max_iterations) * unknowns, Relaxed);
         let mut path = outcome.solved.then(|| layout.read(problem, mesh, &outcome))?;
         path.unwind(problem);
         if goal == Goal::Cost {
@@ -174,6 +190,16 @@ impl Solver<'_> {
         })
     }
 
+    /// The work allowed for taking one solution to full accuracy.
+    pub fn new_allowance(&self) -> AtomicUsize {
+        let digits = (1e-7 / self.tolerances.cost).log10().max(1.0);
+        AtomicUsize::new(
+            digits as usize
+                * WORK_PER_VARIABLE
+                * (self.problem.states + self.problem.controls).max(8),
+        )
+    }
+
     pub fn errors(&self, solved: &Solved) -> Errors {
         Errors::estimate(self.problem, &solved.path, &solved.scales)
     }
@@ -190,7 +216,7 @@ impl Solver<'_> {
                 .and_then(|mesh| self.solve_on(&mesh, &solved));
             match finer {
                 Some(finer) => (solved, round) = (finer, round + 1),
-                None => return Refined { solved, errors, accurate },
+                None => return Refined { solved, errors, accurate, gap: 0.0 },
             }
         }
     }

@@ -87,7 +87,7 @@ impl Solver<'_> {
 
     /// Whether J and the states can be trusted, even if the controls are known less well.
     fn is_usable(&self, refined: &Refined) -> bool {
-        let Refined { solved, errors, accurate } = refined;
+        let Refined { solved, errors, accurate, .. } = refined;
         let close = errors.cost() <= 100.0 * self.tolerances.cost
             && errors.states() <= 100.0 * self.tolerances.states;
         let stationary = Stationarity::new(self.problem, &solved.path, &solved.scales).everywhere()

@@ -26,32 +26,34 @@ const STEP_TOLERANCES: Tolerances =
 impl Solver<'_> {
     /// Takes a rough solution to full accuracy.
     pub fn finish(&self, rough: Solved) -> Refined {
+        let [first, second] = [0; 2].map(|_| self.new_allowance());
+        let [solver, fallback] = [&first, &second].map(|allowance| Solver { allowance, ..*self });
         if !rough.path.mesh.has_steps() {
-            return self.refine(rough);
+            return solver.refine(rough);
         }
-        let mut plain = rough;
-        let mut best = plain.clone();
+        let (mut plain, mut steps, mut gap) = (rough.clone(), rough, 0.0);
         for attempt in 0..ATTEMPTS {
-            let Some(finer) = self.even_steps(&plain, STEPS * f64::from(1 << attempt)) else {
+            let Some(finer) = solver.even_steps(&plain, STEPS * f64::from(1 << attempt)) else {
                 break;
             };
             plain = finer;
-            let times = &plain.path.mesh.phases[0].times;
-            let settled = structure::without_idle_arcs(
-                self.problem,
-                &plain,
-                &structure::phases(self.problem, &plain, times),
-            );
-            if let Some(exact) = settled.and_then(|mesh| self.with_switching_times(&mesh, &plain)) {
+            let phases = |steps: &Solved| {
+                structure::phases(self.problem, steps, &plain.path.mesh.phases[0].times)
+            };
+            let settled = structure::without_idle_arcs(self.problem, &plain, &phases(&plain));
+            if let Some(exact) = settled.and_then(|mesh| solver.with_switching_times(&mesh, &plain))
+            {
                 return exact;
             }
-            best = self.sharpened(self.sharpened(plain.clone()));
-            let mesh = structure::phases(self.problem, &best, times);
-            if let Some(exact) = self.with_switching_times(&mesh, &best) {
+            let sharp = solver.sharpened(solver.sharpened(plain.clone()));
+            if let Some(exact) = solver.with_switching_times(&phases(&sharp), &sharp) {
                 return exact;
+            }
+            if attempt == 0 || sharp.cost <= steps.cost {
+                (gap, steps) = ((plain.cost - sharp.cost).abs() / 3.0, sharp);
             }
         }
-        self.refine(self.with_limits_kept(best))
+        Refined { gap, ..fallback.refine(fallback.with_limits_kept(steps)) }
     }
 
     /// The solution with those controls set free whose steps keep a constraint only on average.
@@ -106,7 +108,16 @@ impl Solver<'_> {
             }
             solved = self.solve_on(&kept, &solved)?;
         }
-        let exact = self.refine(solved);
+        // J is so flat in the junctions of a singular arc that small errors in it move them.
+        let singular =
+            solved.path.mesh.phases.iter().any(|phase| phase.modes.contains(&Mode::Singular));
+        let Tolerances { cost, states, .. } = if singular {
+            Tolerances::new((0.02 * self.tolerances.cost).max(1e-11))
+        } else {
+            self.tolerances
+        };
+        let exact = Solver { tolerances: Tolerances { cost, states, ..self.tolerances }, ..*self }
+            .refine(solved);
         let Solved { path, scales, cost, .. } = &exact.solved;
         let slack = (3.0 * self.errors(steps).cost() + 1e-6) * scales.cost
             + gain_from_averaging(self.problem, steps);

@@ -11,6 +11,7 @@ mod refine;
 mod secant;
 mod starts;
 mod textbook;
+mod timing;
 mod trace;
 
 use costate_algebra::Symbol;

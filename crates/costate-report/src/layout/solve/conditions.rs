@@ -21,8 +21,8 @@ pub(super) fn add(document: &mut Document, model: &Model, solution: &Solution) {
         let (state, target) = (&model.states[condition.state].symbol, &condition.target);
         let asked = match condition.relation {
             Relation::Equal => math!("{} = {}", state, target),
-            Relation::AtMost => math!("{} ≤ {}", state, target),
-            Relation::AtLeast => math!("{} ≥ {}", state, target),
+            Relation::AtMost => math!("{} <= {}", state, target),
+            Relation::AtLeast => math!("{} >= {}", state, target),
         };
         finals.row([
             asked.into(),
@@ -38,7 +38,7 @@ pub(super) fn add(document: &mut Document, model: &Model, solution: &Solution) {
     ];
     let mut constraints = Table::new(header).numeric([3]);
     for (constraint, activity) in model.constraints.iter().zip(&solution.constraints) {
-        let asked = math!("{} ≤ {}", &constraint.lesser, &constraint.greater);
+        let asked = math!("{} <= {}", &constraint.lesser, &constraint.greater);
         constraints.row([
             Text::code(&constraint.name),
             asked.into(),

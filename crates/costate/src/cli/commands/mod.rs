@@ -19,6 +19,7 @@ mod serve;
 mod simulate;
 mod solve;
 mod stability;
+mod time;
 
 use super::{Context, Outcome};
 
@@ -41,6 +42,7 @@ pub enum Command {
     Export(export::Command),
     Examples(examples::Command),
     New(new::Command),
+    Time(time::Command),
     Completions(completions::Command),
     Schema(schema::Command),
 }
@@ -65,6 +67,7 @@ impl Command {
             Self::Export(command) => command.run(context),
             Self::Examples(command) => command.run(context),
             Self::New(command) => command.run(context),
+            Self::Time(command) => command.run(context),
             Self::Completions(command) => command.run(context),
             Self::Schema(command) => command.run(context),
         }
