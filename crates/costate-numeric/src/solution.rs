@@ -194,4 +194,7 @@ pub enum Stop {
     /// Each interval met its tolerance, but the model magnifies errors so much that integrating it
     /// from the start under the returned controls strays from the path.
     Sensitive,
+    /// The optimum rests on a kink of `min`, `max` or `abs`, which had to be rounded. J is that of
+    /// the model itself under the returned controls.
+    Rounded,
 }

@@ -1,10 +1,10 @@
 //! A solved trajectory as users see it: a dense path in their sign convention, and its arcs.
 
-use costate_model::Relation;
+use costate_model::{FinalCondition, Relation};
 
 use super::kernel::Order;
 use super::mesh::Mode;
-use super::problem::Problem;
+use super::problem::{Point, Problem};
 use super::radau;
 use super::refinement::Solved;
 use super::scales::Scales;
@@ -92,13 +92,19 @@ pub(super) fn path(problem: &Problem, samples: &[Sample]) -> Path {
     let controls = problem.model.controls.len();
     let mut path = Path::empty(problem.states, controls, problem.states);
     for Sample { node, .. } in samples {
-        let costates: Vec<f64> =
-            node.costates.iter().map(|costate| problem.sign * costate + 0.0).collect();
-        path.push(
-            node.point.time,
-            &[&node.point.states[..], &node.point.controls[..controls], &costates].concat(),
-        );
+        let Point { time, states, controls: applied } =
+            problem.converted(node.point.clone(), f64::exp);
+        let costates = node
+            .costates
+            .iter()
+            .enumerate()
+            .map(|(k, costate)| outward(problem, k, *costate, states[k]));
+        path.push(time, &[&states, &applied[..controls], &costates.collect::<Vec<_>>()].concat());
     }
+    path.states
+        .iter_mut()
+        .zip(&problem.inputs.initial)
+        .for_each(|(series, initial)| series[0] = *initial);
     path
 }
 
@@ -184,8 +190,22 @@ pub(super) fn activities(
 /// The final conditions' multipliers, with 0 for those that only the barrier gives one.
 pub(super) fn final_multipliers(problem: &Problem, solved: &Solved) -> Vec<f64> {
     let Solved { path, scales, .. } = solved;
-    let shown = |(nu, size): (&f64, &f64)| {
-        if nu.abs() * size > 1e-7 * scales.cost { problem.sign * nu } else { 0.0 }
+    let end = problem.converted(path.last().point.clone(), f64::exp);
+    let shown = |(k, condition): (usize, &FinalCondition)| {
+        let nu = path.final_multipliers[k];
+        let matters = nu.abs() * scales.misses[k] > 1e-7 * scales.cost;
+        if matters {
+            outward(problem, condition.state, nu, end.states[condition.state])
+        } else {
+            0.0
+        }
     };
-    path.final_multipliers.iter().zip(&scales.misses).map(shown).collect()
+    problem.model.final_conditions.iter().enumerate().map(shown).collect()
+}
+
+/// A slope of our cost in one of our states, as a slope of the user's J in the user's state.
+fn outward(problem: &Problem, state: usize, slope: f64, value: f64) -> f64 {
+    problem.sign
+        * if problem.logarithmic[state] { slope / value.max(f64::MIN_POSITIVE) } else { slope }
+        + 0.0
 }

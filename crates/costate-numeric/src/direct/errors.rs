@@ -52,12 +52,15 @@ pub(super) struct Errors {
 impl Errors {
     pub fn estimate(problem: &Problem, path: &Trajectory, scales: &Scales) -> Self {
         let mut stepper = Stepper::new(problem);
+        let peak =
+            |k: usize| path.nodes().map(|node| node.point.states[k]).fold(f64::MIN, f64::max);
+        let peaks: Vec<f64> = (0..problem.states).map(peak).collect();
         let mut intervals: Vec<LocalErrors> = path
             .pieces
             .iter()
             .map(|piece| {
-                let (cost, states) =
-                    integrate_again(problem, &mut stepper, piece, scales).unwrap_or((1.0, 1.0));
+                let (cost, states) = integrate_again(problem, &mut stepper, piece, scales, &peaks)
+                    .unwrap_or((1.0, 1.0));
                 let (constraints, gain) = breach(problem, path, piece, scales);
                 LocalErrors { cost: cost + gain, states, constraints, ..LocalErrors::default() }
             })
@@ -72,6 +75,11 @@ impl Errors {
     pub fn cost(&self) -> f64 {
         let locals = self.intervals.iter().zip(&self.shares);
         locals.map(|(local, share)| local.cost + 0.1 * share * local.controls.powi(2)).sum()
+    }
+
+    /// Whether the solution is the model's at all, rather than an artefact of its mesh.
+    pub fn are_believable(&self) -> bool {
+        self.states() <= 0.1 && self.cost() <= 0.05
     }
 
     /// The largest relative error in a state.
@@ -114,6 +122,7 @@ fn integrate_again(
     stepper: &mut Stepper,
     piece: &Piece,
     scales: &Scales,
+    peaks: &[f64],
 ) -> Option<(f64, f64)> {
     if piece.length() <= 0.0 {
         return Some((0.0, 0.0));
@@ -133,8 +142,16 @@ fn integrate_again(
             .collect()
     };
     let (at_middle, at_end) = (gaps(&first), gaps(&second));
-    let relative = at_middle.iter().chain(&at_end).zip(scales.states.iter().cycle());
-    let states = relative.map(|(gap, scale)| gap.abs() / scale).fold(0.0, f64::max);
+    // A logarithm matters as far as its state is large, or J depends on it.
+    let weight = |k: usize| match piece.last() {
+        node if problem.logarithmic[k] => ((node.point.states[k] - peaks[k]).exp()
+            + node.costates[k].abs() / scales.cost)
+            .clamp(1e-3, 1.0),
+        _ => 1.0 / scales.states[k],
+    };
+    let states = (0..problem.states)
+        .map(|k| at_middle[k].abs().max(at_end[k].abs()) * weight(k))
+        .fold(0.0, f64::max);
     let later: f64 =
         at_end.iter().zip(&piece.last().costates).map(|(gap, costate)| gap * costate).sum();
     let cost = (stepper.cost(&first) + stepper.cost(&second) - stepper.cost(piece) + later).abs();

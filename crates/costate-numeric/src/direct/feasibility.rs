@@ -107,7 +107,7 @@ pub(super) fn check_start(problem: &Problem) -> Result<(), Diagnostic> {
 /// Names the condition that is broken most, and the others that stand in its way.
 fn explain(problem: &Problem, nearest: &Solved, breaches: &Breaches) -> Option<Diagnostic> {
     let (model, path, scales) = (problem.model, &nearest.path, &nearest.scales);
-    let end = &path.last().point;
+    let end = &problem.converted(path.last().point.clone(), f64::exp);
     let finals = model.final_conditions.iter().enumerate().map(|(k, condition)| {
         let state = &model.states[condition.state].symbol;
         let detail = format!("at best {state} ends at {}", short(end.states[condition.state]));
@@ -116,7 +116,8 @@ fn explain(problem: &Problem, nearest: &Solved, breaches: &Breaches) -> Option<D
     });
     let constraints = model.constraints.iter().enumerate().map(|(k, constraint)| {
         let (breach, point) = &breaches.constraints[k];
-        let point = if *breach > 0.0 { point } else { end };
+        let point =
+            &if *breach > 0.0 { problem.converted(point.clone(), f64::exp) } else { end.clone() };
         let [lesser, greater] = [&constraint.lesser, &constraint.greater]
             .map(|side| short(value(problem, side, point)));
         let detail = format!(

@@ -55,6 +55,18 @@ impl Functions {
         functions
     }
 
+    /// These functions, each but the misses changed by `change`.
+    pub fn map(&self, change: &mut dyn FnMut(&Expr) -> Expr) -> Self {
+        Self {
+            rates: self.rates.iter().map(&mut *change).collect(),
+            running: change(&self.running),
+            terminal: change(&self.terminal),
+            constraints: self.constraints.iter().map(&mut *change).collect(),
+            misses: self.misses.clone(),
+            corners: self.corners.clone(),
+        }
+    }
+
     /// Replaces the convex corners of `sign` times `expr`.
     fn lift(&mut self, expr: &Expr, sign: f64, time: &Symbol) -> Expr {
         match expr.node() {

@@ -16,6 +16,9 @@ const BLOWN_UP: f64 = 1e12;
 /// The error allowed in a step of a guess, relative to the states' sizes so far.
 const TOLERANCE: f64 = 1e-2;
 
+/// The size of a logarithm, whatever its value.
+const LOGARITHM: f64 = 5.0;
+
 /// A plain way to act. Each control goes from one level to another, where 0 is its least value and 1
 /// its greatest.
 #[derive(Clone, Copy)]
@@ -72,8 +75,7 @@ impl Policy {
 
     /// States that go straight to their targets, or stay where they are, under this policy.
     pub fn straight(self, problem: &Problem, intervals: usize) -> Trajectory {
-        let (start, end, initial) =
-            (problem.inputs.start, self.end(problem), &problem.inputs.initial);
+        let (start, end, initial) = (problem.inputs.start, self.end(problem), &problem.initial);
         let mut rises = vec![0.0; problem.states];
         let misses = problem.at_end(Order::Values, end, initial);
         for (k, condition) in problem.model.final_conditions.iter().enumerate() {
@@ -107,7 +109,7 @@ pub(super) fn simulate(
     controls: &dyn Fn(f64) -> Vec<f64>,
 ) -> Option<Trajectory> {
     let mut stepper = Stepper::new(problem);
-    let (mut time, mut states) = (problem.inputs.start, problem.inputs.initial.clone());
+    let (mut time, mut states) = (problem.inputs.start, problem.initial.clone());
     let longest = (end - time) / intervals as f64;
     let (mut length, mut pieces) = (longest, Vec::new());
     let mut sizes: Vec<f64> = states.iter().map(|x| x.abs()).collect();
@@ -143,7 +145,12 @@ fn error(problem: &Problem, whole: &Piece, half: &Piece, sizes: &[f64]) -> f64 {
     let (better, last) = (&half.last().point.states, &whole.last().point.states);
     let size = |k: usize| sizes[k].max(better[k].abs()).max(last[k].abs());
     let floor = 1e-9 * (0..sizes.len()).map(size).fold(f64::MIN_POSITIVE, f64::max);
-    (0..sizes.len()).map(|k| (middle[k] - better[k]).abs() / (size(k) + floor)).fold(0.0, f64::max)
+    (0..sizes.len())
+        .map(|k| {
+            (middle[k] - better[k]).abs()
+                / if problem.logarithmic[k] { LOGARITHM } else { size(k) + floor }
+        })
+        .fold(0.0, f64::max)
 }
 
 fn trajectory(problem: &Problem, mut pieces: Vec<Piece>) -> Trajectory {

@@ -39,6 +39,8 @@ pub(super) struct Settings {
     pub warm: bool,
     /// Whether the barrier's weight follows the progress, rather than only falling.
     pub adaptive: bool,
+    /// Whether steps are judged by a penalty function rather than by a filter.
+    pub penalty: bool,
     /// The first weight of the barrier. A small one keeps the search near its start.
     pub barrier: f64,
     /// The error allowed in the optimality conditions.
@@ -74,13 +76,15 @@ pub(super) fn minimize(program: Program, settings: Settings, interrupt: &Interru
 }
 
 fn application(settings: Settings) -> Option<IpoptApplication> {
-    let Settings { warm, adaptive, barrier, tolerance, max_iterations } = settings;
+    let Settings { warm, adaptive, penalty, barrier, tolerance, max_iterations } = settings;
     let (warm, acceptable) = (if warm { "yes" } else { "no" }, 1e3 * tolerance);
     let strategy = if adaptive { "adaptive" } else { "monotone" };
+    let line_search = if penalty { "penalty" } else { "filter" };
     let mut options = format!(
         "{OPTIONS}
         warm_start_init_point {warm}
         mu_strategy {strategy}
+        line_search_method {line_search}
         mu_init {barrier:e}
         tol {tolerance:e}
         acceptable_tol {acceptable:e}

@@ -10,6 +10,7 @@ mod conditions;
 mod convexity;
 mod errors;
 mod feasibility;
+mod formulation;
 mod functions;
 mod guess;
 mod interior_point;
@@ -29,20 +30,17 @@ mod switching;
 mod trajectory;
 mod transcription;
 
-use std::sync::atomic::AtomicUsize;
-
 use costate_model::{Diagnostic, Model};
 
 pub(crate) use self::convexity::is_global;
 
 use self::conditions::{Breaches, HamiltonianResiduals, Stationarity};
 use self::convexity::Convexity;
-use self::errors::Tolerances;
+use self::formulation::BANDS;
 use self::problem::{Point, Problem};
-use self::refinement::{Refined, Solver};
+use self::refinement::Refined;
 use self::scales::Scales;
 use self::search::Optima;
-use self::transcription::Goal;
 use crate::path::evenly;
 use crate::simulate::{check_points, short};
 use crate::solve::objective_of;
@@ -77,21 +75,33 @@ pub(crate) fn solve(
     let convex = Convexity::of(model, inputs, &problem.functions)
         .is_some_and(|shape| shape.is_unconditional());
     let guesses = starts::first_guesses(&problem, convex);
-    let solver = Solver {
-        problem: &problem,
-        goal: Goal::Cost,
-        floor: &Scales::floor(&problem, &guesses),
-        positive: &starts::positive_states(&problem, &guesses),
-        tolerances: Tolerances::new(0.25 * options.tolerance),
-        interrupt: &options.interrupt,
-        allowance: &AtomicUsize::new(usize::MAX),
-    };
-    let optima = solver.search(&guesses)?.ok_or_else(|| no_convergence(&problem))?;
+    let positive = starts::positive_states(&problem, &guesses);
+    let (none, wide) =
+        (vec![None; problem.states], formulation::logarithms(&problem, &guesses, &positive));
+    let choices = if convex || wide == none { vec![none] } else { vec![wide, none] };
+    for logarithms in choices {
+        let pose = |band: f64| problem.reposed(&logarithms, band, &guesses[0]);
+        let bands = &BANDS[..if problem.has_kinks() { BANDS.len() } else { 1 }];
+        if let Some((posed, optima)) =
+            search::optimise(bands.iter().copied().map(pose), convex, options)?
+        {
+            return checked(&posed, &optima, options);
+        }
+    }
+    Err(no_convergence(&problem))
+}
 
-    let (mut solution, scales) = (solution(&problem, &optima), &optima.best.solved.scales);
+/// The best optimum, with the checks that do not rest on collocation.
+fn checked(
+    problem: &Problem,
+    optima: &Optima,
+    options: &SolveOptions,
+) -> Result<Solution, Failure> {
+    let (model, inputs) = (problem.model, problem.inputs);
+    let (mut solution, scales) = (solution(problem, optima), &optima.best.solved.scales);
     let simulator = Simulator::new(model);
-    integrate_again(&problem, scales, &simulator, options, &mut solution)?;
-    solution.baseline = baseline(&problem, scales, &simulator, options, &solution)?;
+    integrate_again(problem, scales, &simulator, options, &mut solution)?;
+    solution.baseline = baseline(problem, scales, &simulator, options, &mut solution)?;
     solution.evidence.singular = singular::checks(model, inputs, &solution);
     if let Some(count) = options.points {
         solution.path = resampled(&solution.path, count);
@@ -116,15 +126,23 @@ fn integrate_again(
     options.interrupt.check()?;
     let evidence = &mut solution.evidence;
     evidence.replayed_objective = replay.as_ref().and_then(|run| run.objective);
+    if let Some(again) = evidence.replayed_objective.filter(|_| evidence.stop == Stop::Rounded) {
+        evidence.objective_error =
+            evidence.objective_error.map(|error| error.max((again - solution.objective).abs()));
+        solution.objective = again;
+    }
     let agrees = evidence
         .replayed_objective
         .is_some_and(|again| (again - solution.objective).abs() <= REPLAY_TOLERANCE * scales.cost);
-    let replayed =
-        replay.filter(|_| agrees).map(|run| Breaches::new(problem, scales, points(&run.path)));
+    let replayed = replay
+        .filter(|_| agrees)
+        .map(|run| Breaches::new(problem, scales, points(problem, &run.path)));
     let breaches =
         replayed.filter(|breaches| breaches.largest() <= REPLAY_TOLERANCE).unwrap_or_else(|| {
-            evidence.stop = Stop::Sensitive;
-            Breaches::new(problem, scales, points(&solution.path))
+            if evidence.stop != Stop::Rounded {
+                evidence.stop = Stop::Sensitive;
+            }
+            Breaches::new(problem, scales, points(problem, &solution.path))
         });
     (evidence.final_residual, evidence.constraint_residual) =
         (breaches.of_finals(), breaches.of_constraints());
@@ -137,14 +155,15 @@ fn baseline(
     scales: &Scales,
     simulator: &Simulator,
     options: &SolveOptions,
-    solution: &Solution,
+    solution: &mut Solution,
 ) -> Result<Option<Baseline>, Failure> {
     let inputs = Inputs { end: solution.end_time(), ..problem.inputs.clone() };
     let Some(mut baseline) = Baseline::of(simulator, &inputs, options.points, &options.interrupt)?
     else {
         return Ok(None);
     };
-    baseline.feasible = Breaches::new(problem, scales, points(&baseline.path)).largest() <= 1e-9;
+    baseline.feasible =
+        Breaches::new(problem, scales, points(problem, &baseline.path)).largest() <= 1e-9;
     let allowed = inputs
         .baseline
         .iter()
@@ -157,6 +176,9 @@ fn baseline(
             "the direct method's best control has J = {found}, which is worse than none (J = {none})"
         );
         return Err(Failure::NoAnswer(Diagnostic::error(message)));
+    }
+    if baseline.feasible && allowed && excess > 0.0 {
+        solution.objective = baseline.objective;
     }
     Ok(Some(baseline))
 }
@@ -199,6 +221,7 @@ fn solution(problem: &Problem, optima: &Optima) -> Solution {
         starts: optima.starts,
         other_optima: optima.other_costs.iter().map(|cost| problem.sign * cost).collect(),
         stop: match (trajectory.mesh.has_steps(), accurate) {
+            _ if optima.rounded => Stop::Rounded,
             (true, _) => Stop::Steps,
             (false, true) => Stop::Converged,
             (false, false) => Stop::Flat,
@@ -217,14 +240,14 @@ fn solution(problem: &Problem, optima: &Optima) -> Solution {
     }
 }
 
-fn points(path: &Path) -> impl Iterator<Item = Point> {
+fn points(problem: &Problem, path: &Path) -> impl Iterator<Item = Point> {
     let column = |series: &[Vec<f64>], k: usize| series.iter().map(|values| values[k]).collect();
     let point = move |(k, &time)| Point {
         time,
         states: column(&path.states, k),
         controls: column(&path.controls, k),
     };
-    path.times.iter().enumerate().map(point)
+    path.times.iter().enumerate().map(point).map(|point| problem.converted(point, f64::ln))
 }
 
 fn resampled(path: &Path, count: usize) -> Path {

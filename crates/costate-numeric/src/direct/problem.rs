@@ -19,17 +19,32 @@ pub(super) struct Problem<'m> {
     pub controls: usize,
     /// 1, or −1 if the user's J is the negative of ours.
     pub sign: f64,
+    pub initial: Vec<f64>,
+    /// For each state, whether it stands for the logarithm of the model's.
+    pub logarithmic: Vec<bool>,
     pub functions: Functions,
     /// From (x, u, t, h) to h f, h L and the path constraints.
     pub running: Arc<Kernel>,
     /// From (x, t) to the cost at the end and the final conditions' misses.
     pub terminal: Arc<Kernel>,
+    /// For each control, whether nothing depends on it, so that it keeps its baseline.
+    unused: Vec<bool>,
     switching: Vec<bool>,
 }
 
 impl<'m> Problem<'m> {
     pub fn new(model: &'m Model, objective: &Objective, inputs: &'m Inputs) -> Self {
         let functions = Functions::new(model, objective, inputs);
+        Self::of(model, inputs, functions, inputs.initial.clone(), vec![false; model.states.len()])
+    }
+
+    pub fn of(
+        model: &'m Model,
+        inputs: &'m Inputs,
+        functions: Functions,
+        initial: Vec<f64>,
+        logarithmic: Vec<bool>,
+    ) -> Self {
         let (states, controls) =
             (model.state_symbols(), [model.control_symbols(), functions.corners.clone()].concat());
         let (time, step) = (model.time.symbol.clone(), Symbol::new("step length"));
@@ -42,20 +57,41 @@ impl<'m> Problem<'m> {
 
         let outputs = [std::slice::from_ref(&functions.terminal), &functions.misses].concat();
         let terminal = Kernel::new(&outputs, &[&states, &[time][..]].concat());
+        let is_unused = |control: usize| {
+            running.jacobian_entries.iter().all(|&(_, input)| input != states.len() + control)
+        };
+        let unused = (0..model.controls.len()).map(is_unused).collect();
         let mut problem = Self {
             model,
             inputs,
             states: states.len(),
             controls: controls.len(),
-            sign: if objective.sense == Sense::Maximize { -1.0 } else { 1.0 },
+            sign: if model.objective.as_ref().is_some_and(|goal| goal.sense == Sense::Maximize) {
+                -1.0
+            } else {
+                1.0
+            },
+            initial,
+            logarithmic,
             functions,
             running: Arc::new(running),
             terminal: Arc::new(terminal),
+            unused,
             switching: Vec::new(),
         };
         problem.switching =
             (0..model.controls.len()).map(|control| problem.is_flat_or_concave(control)).collect();
         problem
+    }
+
+    /// A point with `change` applied to the states that are logarithms: `exp` gives the model's own
+    /// states, and `ln` takes them back.
+    pub fn converted(&self, mut point: Point, change: fn(f64) -> f64) -> Point {
+        let states = point.states.iter_mut().zip(&self.logarithmic);
+        states
+            .filter(|(_, logarithmic)| **logarithmic)
+            .for_each(|(state, _)| *state = change(*state));
+        point
     }
 
     pub fn constraints(&self) -> usize {
@@ -68,6 +104,12 @@ impl<'m> Problem<'m> {
     }
 
     pub fn bounds(&self, control: usize) -> (f64, f64) {
+        if self.unused.get(control) == Some(&true) {
+            let rest = self.inputs.baseline[control]
+                .max(self.inputs.lower[control])
+                .min(self.inputs.upper[control]);
+            return (rest, rest);
+        }
         let given = self.inputs.lower.get(control).zip(self.inputs.upper.get(control));
         given.map_or((f64::NEG_INFINITY, f64::INFINITY), |(lower, upper)| (*lower, *upper))
     }

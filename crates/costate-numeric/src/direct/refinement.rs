@@ -27,22 +27,29 @@ const WORK_PER_VARIABLE: usize = 150_000;
 const MAX_REFINEMENTS: usize = 12;
 const MAX_RESTARTS: usize = 2;
 
-/// The relative error in the states past which a rough solution is not believed.
-const BELIEVABLE: f64 = 0.1;
-
 /// How far below zero a positive state may go, as a share of its scale, in a rough and in an
 /// accurate solution. Negative populations are how a mesh gets exploited.
 const NEAR_FENCE: f64 = 1e-6;
 const FAR_FENCE: f64 = 1e-3;
 
 /// From a first guess, on a coarse mesh.
-const ROUGH: Settings =
-    Settings { warm: false, adaptive: true, barrier: 1e-2, tolerance: 1e-5, max_iterations: 200 };
+const ROUGH: Settings = Settings {
+    warm: false,
+    adaptive: true,
+    penalty: false,
+    barrier: 1e-2,
+    tolerance: 1e-5,
+    max_iterations: 200,
+};
 
-/// From a solution on another mesh, and again if that fails.
-const FINE: [Settings; 2] = [
-    Settings { warm: true, adaptive: true, barrier: 1e-6, tolerance: 1e-9, max_iterations: 100 },
-    Settings { warm: false, adaptive: false, barrier: 1e-3, tolerance: 1e-9, max_iterations: 300 },
+const WARM: Settings =
+    Settings { warm: true, barrier: 1e-6, tolerance: 1e-9, max_iterations: 80, ..ROUGH };
+
+/// From a solution on another mesh, each if the one before fails.
+const FINE: [Settings; 3] = [
+    WARM,
+    Settings { penalty: true, ..WARM },
+    Settings { warm: false, adaptive: false, barrier: 1e-3, max_iterations: 250, ..WARM },
 ];
 
 /// The solution of a program, and the work that led to it.
@@ -63,7 +70,7 @@ pub(super) struct Refined {
     pub errors: Errors,
     /// Whether every error is within its tolerance.
     pub accurate: bool,
-    /// What J may lose by steps in place of exact arcs.
+    /// What J may lose by steps in place of exact arcs, or by rounded kinks.
     pub gap: f64,
 }
 
@@ -110,7 +117,7 @@ impl Solver<'_> {
         };
         let mut solved = roughly(guess)?;
         for _ in 0..MAX_RESTARTS {
-            if self.errors(&solved).states() <= BELIEVABLE {
+            if self.errors(&solved).are_believable() {
                 break;
             }
             let path = &solved.path;
@@ -130,8 +137,8 @@ impl Solver<'_> {
     /// Solves accurately on `mesh`, from a solution on another.
     pub fn solve_on(&self, mesh: &Mesh, near: &Solved) -> Option<Solved> {
         let attempt = |settings: Settings| {
-            // J hardly depends on where a singular arc begins, so a rising barrier would move that.
-            let adaptive = settings.adaptive && mesh.phases.len() == 1;
+            // Only steps change so much between meshes that a rising barrier helps.
+            let adaptive = settings.adaptive && mesh.has_steps();
             let tolerance = (0.1 * self.tolerances.cost).clamp(1e-11, settings.tolerance);
             self.solve(mesh, &near.path, &near.scales, Settings { tolerance, adaptive, ..settings })
         };

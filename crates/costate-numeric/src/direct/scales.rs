@@ -52,10 +52,7 @@ impl Scales {
 
     fn measure(problem: &Problem, path: &Trajectory) -> Self {
         let mut states = path.largest(|node| &node.point.states);
-        states
-            .iter_mut()
-            .zip(&problem.inputs.initial)
-            .for_each(|(size, x)| *size = size.max(x.abs()));
+        states.iter_mut().zip(&problem.initial).for_each(|(size, x)| *size = size.max(x.abs()));
         let cost = path.cost_terms(problem).iter().map(|term| term.abs()).sum();
         let controls = control_sizes(problem, path, cost);
 
@@ -65,8 +62,14 @@ impl Scales {
         for (state, miss) in conditions.zip(&path.at_end(problem, Order::Values)[1..]) {
             let target = (path.last().point.states[state] - miss).abs();
             states[state] = states[state].max(target);
-            misses.push(if target > 1e-12 * states[state] { target } else { states[state] });
+            let size = if target > 1e-12 * states[state] { target } else { states[state] };
+            misses.push(if problem.logarithmic[state] { 1.0 } else { size });
         }
+        states
+            .iter_mut()
+            .zip(&problem.logarithmic)
+            .filter(|(_, log)| **log)
+            .for_each(|(size, _)| *size = 1.0);
 
         let (mut probe, first) = (problem.probe(), problem.states + 1);
         let sizes = [&states[..], &controls].concat();

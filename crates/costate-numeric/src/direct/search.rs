@@ -1,14 +1,19 @@
 //! Several starts, each solved roughly, of which the distinct ones are taken to full accuracy.
 
+use std::sync::atomic::AtomicUsize;
+
 use rayon::prelude::*;
 
 use super::conditions::Stationarity;
+use super::errors::Tolerances;
 use super::feasibility::{self, Verdict};
+use super::problem::Problem;
 use super::refinement::{Refined, Solved, Solver};
 use super::scales::Scales;
 use super::starts;
 use super::trajectory::Trajectory;
-use crate::Failure;
+use super::transcription::Goal;
+use crate::{Failure, SolveOptions};
 
 /// The most distinct rough solutions that are refined.
 const MAX_CANDIDATES: usize = 3;
@@ -24,11 +29,48 @@ pub(super) struct Optima {
     pub best: Refined,
     pub other_costs: Vec<f64>,
     pub starts: usize,
+    /// Whether J still depends on how kinks were rounded.
+    pub rounded: bool,
+}
+
+/// Searches on the first of `problems`, and follows its best optimum through the others, which
+/// differ less and less, until J settles. Gives the last problem that was solved.
+pub(super) fn optimise<'m>(
+    mut problems: impl Iterator<Item = Problem<'m>>,
+    convex: bool,
+    options: &SolveOptions,
+) -> Result<Option<(Problem<'m>, Optima)>, Failure> {
+    let Some(mut problem) = problems.next() else { return Ok(None) };
+    let guesses = starts::first_guesses(&problem, convex);
+    let (floor, positive) =
+        (&Scales::floor(&problem, &guesses), &starts::positive_states(&problem, &guesses));
+    let (tolerances, interrupt) = (Tolerances::new(0.25 * options.tolerance), &options.interrupt);
+    let (goal, allowance) = (Goal::Cost, &AtomicUsize::new(usize::MAX));
+    let solver =
+        Solver { problem: &problem, goal, floor, positive, tolerances, interrupt, allowance };
+    let Some(mut optima) = solver.search(&guesses)? else { return Ok(None) };
+    let allowance = &solver.new_allowance();
+    for next in problems {
+        optima.rounded = true;
+        let solver =
+            Solver { problem: &next, goal, floor, positive, tolerances, interrupt, allowance };
+        let last = &optima.best.solved;
+        let followed = solver.solve_on(&last.path.mesh, last).map(|solved| solver.refine(solved));
+        let Some(best) = followed.filter(|best| solver.is_usable(best)) else { break };
+        let gap = (best.solved.cost - last.cost).abs() / 2.0;
+        (optima.best, problem) = (Refined { gap, ..best }, next);
+        if gap <= 10.0 * options.tolerance * optima.best.solved.scales.cost {
+            optima.rounded = false;
+            break;
+        }
+    }
+    interrupt.check()?;
+    Ok(Some((problem, optima)))
 }
 
 impl Solver<'_> {
     /// The best local optimum that the guesses lead to, or `None` if they lead to none.
-    pub fn search(&self, guesses: &[Trajectory]) -> Result<Option<Optima>, Failure> {
+    fn search(&self, guesses: &[Trajectory]) -> Result<Option<Optima>, Failure> {
         let mut starts = guesses.len();
         let mut optima = self.optima_from(guesses);
         if optima.is_empty() && self.problem.has_conditions() {
@@ -51,12 +93,16 @@ impl Solver<'_> {
             best,
             other_costs: optima.map(|other| other.solved.cost).collect(),
             starts,
+            rounded: false,
         }))
     }
 
     /// The distinct optima that the guesses lead to, the best first.
     fn optima_from(&self, guesses: &[Trajectory]) -> Vec<Refined> {
-        let mut rough = self.solve_from_each(guesses);
+        let rough = self.solve_from_each(guesses);
+        let (believable, doubtful): (Vec<_>, Vec<_>) =
+            rough.into_iter().partition(|solved| self.errors(solved).are_believable());
+        let mut rough = if believable.is_empty() { doubtful } else { believable };
         rough.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         let mut groups: Vec<Vec<Solved>> = Vec::new();
         for solved in rough {

@@ -88,7 +88,12 @@ fn tuned(problem: &Problem, policy: Policy, scales: &Scales) -> Option<Trajector
 /// their extremes and the states that can turn negative of either sign.
 pub(super) fn positive_states(problem: &Problem, guesses: &[Trajectory]) -> Vec<bool> {
     let (mut probe, inputs) = (problem.probe(), problem.inputs);
-    let mut positive: Vec<bool> = inputs.initial.iter().map(|x| *x >= 0.0).collect();
+    let mut positive: Vec<bool> = problem
+        .initial
+        .iter()
+        .zip(&problem.logarithmic)
+        .map(|(x, log)| *x >= 0.0 && !log)
+        .collect();
     let points: Vec<&Point> = guesses
         .iter()
         .flat_map(|guess| guess.pieces.iter().step_by(4))

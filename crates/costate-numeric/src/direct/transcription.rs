@@ -90,7 +90,7 @@ impl Plan<'_> {
             plan: self,
             program: Program::new(),
             emphasis: if self.goal == Goal::Cost { nodes / self.scales.cost } else { nodes },
-            states: self.problem.inputs.initial.iter().map(|&x| Affine::constant(x)).collect(),
+            states: self.problem.initial.iter().map(|&x| Affine::constant(x)).collect(),
             breaches: Vec::new(),
             pieces: Vec::new(),
         };
@@ -327,7 +327,7 @@ impl Layout {
             let unit = if weight > 0.0 { 1.0 / weight } else { 0.0 };
             duals.iter().map(|dual| unit * dual.factor * outcome.multipliers[dual.row]).collect()
         };
-        let (mut from, mut initial) = (problem.inputs.start, problem.inputs.initial.clone());
+        let (mut from, mut initial) = (problem.inputs.start, problem.initial.clone());
         let mut phases: Vec<Phase> = Vec::new();
         let mut pieces = Vec::new();
         for layout in &self.pieces {

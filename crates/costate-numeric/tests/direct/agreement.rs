@@ -122,3 +122,29 @@ fn an_interrupt_stops_the_direct_method() {
     options.interrupt.raise();
     assert!(matches!(attempt(&model("hospital_cap"), &options), Err(Failure::Interrupted)));
 }
+
+/// On the way to its optimum the disease falls below 10⁻¹⁰ cases, and then comes back. Keeping it
+/// level would cost 730,000 for the control alone.
+#[test]
+fn a_disease_that_all_but_dies_out_is_followed() {
+    let solution = direct(&model("dies_and_returns"));
+    let infected = &solution.path.states[0];
+    assert!(infected.iter().any(|&cases| cases < 1e-10) && *infected.last().unwrap() > 100.0);
+    assert!(solution.objective < 730_000.0);
+    assert_near("J again", solution.evidence.replayed_objective.unwrap(), solution.objective, 1.0);
+}
+
+#[test]
+fn kinks_in_the_cost_and_in_the_equations_are_solved() {
+    for name in ["overflow", "saturated_treatment"] {
+        let model = model(name);
+        let solution = direct(&model);
+        let replayed = solution.evidence.replayed_objective.unwrap();
+        assert_near(name, replayed, solution.objective, 3e-4 * replayed);
+        assert!(
+            solution.evidence.objective_error.unwrap() < 1e-3 * replayed,
+            "{name}: {:?}",
+            solution.evidence
+        );
+    }
+}

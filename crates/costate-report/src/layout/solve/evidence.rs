@@ -78,6 +78,9 @@ fn caveat(stop: Stop) -> Text {
         Stop::Sensitive => text!(
             "This model magnifies small errors, so integrating it from the start under these controls strays from the path. Each interval was checked by itself instead."
         ),
+        Stop::Rounded => text!(
+            "The optimum rests on a kink of `min`, `max` or `abs`, which had to be rounded. $J$ is that of the model itself under these controls, and is less accurate than usual."
+        ),
         _ => Text::default(),
     }
 }
@@ -166,6 +169,7 @@ pub(super) fn json(model: &Model, evidence: &Evidence) -> Value {
             Stop::RelativeTest => "relative-test",
             Stop::Steps => "steps",
             Stop::Sensitive => "sensitive",
+            Stop::Rounded => "rounded",
             _ => "converged",
         },
         "optimum": if evidence.global { "global" } else { "local" },
