@@ -175,14 +175,18 @@ pub(super) fn activities(
         let margin = 1e-5 * solved.scales.constraints[k];
         let is_active =
             |sample: &Sample| probe.values(&sample.node.point)[problem.states + 1 + k] >= -margin;
-        let active = stretches(samples, is_active).into_iter().filter(|(active, ..)| *active);
+        let stretches = stretches(samples, is_active).into_iter();
+        let mut active: Vec<(f64, f64)> =
+            stretches.filter_map(|(active, from, to)| active.then_some((from, to))).collect();
+        active.dedup_by(|later, earlier| {
+            let joins = later.0 - earlier.1 < 2.0 * RIPPLE * solved.path.duration();
+            earlier.1 = if joins { later.1 } else { earlier.1 };
+            joins
+        });
         let mass =
             |piece: &Piece| piece.weighted().map(|(w, node)| w * node.multipliers[k]).sum::<f64>();
         let pressed = solved.path.pieces.iter().filter(|piece| piece.is_pressed(k, &solved.scales));
-        ConstraintActivity {
-            active: active.map(|(_, from, to)| (from, to)).collect(),
-            price: pressed.map(mass).sum::<f64>().max(0.0),
-        }
+        ConstraintActivity { active, price: pressed.map(mass).sum::<f64>().max(0.0) }
     };
     (0..problem.model.constraints.len()).map(of_constraint).collect()
 }
