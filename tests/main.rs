@@ -4,6 +4,7 @@ mod bifurcation;
 mod check;
 mod compare;
 mod derive;
+mod docs;
 mod export;
 mod files;
 mod input;

@@ -37,7 +37,8 @@ test("a slider rewrites its value, the results follow, and it can be put back", 
     assert.notEqual(await shown(page, "curves"), before, name);
   }
   assert.match(await page.inputValue("#model"), /initial = 0\.75.*beta = 1\n.*B1 = 0\.75\n.*end = 0\.75\n/s);
-  for (const name of ["S", "beta", "final time", "B1"]) await page.getByLabel(`Put back ${name}`, { exact: true }).click();
+  for (const name of ["S", "beta", "final time", "B1"])
+    await page.getByLabel(`Put back ${name}`, { exact: true }).click();
   assert.equal(await page.inputValue("#model"), hepatitis);
 });
 
@@ -49,7 +50,7 @@ test("an error is marked in place, and neither it nor a reload loses the edit", 
   await page.locator("#model-problems button").click();
   assert.equal(await page.inputValue("#model"), broken);
   assert.equal(await page.locator("#model-pane mark").textContent(), "alpah");
-  assert.match(await page.textContent("#model-problems"), /did you mean `alpha`/);
+  assert.match(await page.textContent("#model-problems"), /did you mean alpha/);
   await page.keyboard.type("alpha");
   assert.match(await shown(page, "verdicts"), /1\.07455/);
 });

@@ -3,7 +3,7 @@
 use costate_algebra::{Expr, Symbol};
 use costate_model::typeset::Math;
 
-use crate::Language;
+use crate::render::Voice;
 
 /// One of our own sentences or labels, with `{}` for each argument.
 ///
@@ -27,6 +27,7 @@ enum Inline {
     Phrase(&'static str, Vec<Text>),
     Span(Span),
     Toned(Tone, Text),
+    Tip(Text),
 }
 
 /// What a verdict means for the reader.
@@ -68,6 +69,12 @@ impl Text {
         Self(vec![Inline::Toned(tone, self)])
     }
 
+    /// This as advice on flags or keys, which a terminal shows and a paper leaves out.
+    #[must_use]
+    pub fn tip(self) -> Self {
+        Self(vec![Inline::Tip(self)])
+    }
+
     /// The items with `separator` between them. Sentences take `" "`.
     pub fn join<T: Into<Self>>(items: impl IntoIterator<Item = T>, separator: &str) -> Self {
         let items: Vec<_> = items.into_iter().map(|item| item.into().0).collect();
@@ -88,29 +95,35 @@ impl Text {
         self.0.is_empty()
     }
 
-    pub(crate) fn spans(&self, language: Language) -> Vec<Span> {
+    pub(crate) fn spans(&self, language: crate::Language) -> Vec<Span> {
+        self.worded(Voice { spelling: &Default::default(), language, tips: true })
+    }
+
+    pub(crate) fn worded(&self, voice: Voice) -> Vec<Span> {
         let mut spans = Vec::new();
-        self.resolve(language, &mut spans);
+        self.resolve(voice, &mut spans);
         spans
     }
 
-    fn resolve(&self, language: Language, spans: &mut Vec<Span>) {
+    fn resolve(&self, voice: Voice, spans: &mut Vec<Span>) {
         for inline in &self.0 {
             match inline {
                 Inline::Span(span) => spans.push(span.clone()),
+                Inline::Tip(text) if voice.tips => text.resolve(voice, spans),
+                Inline::Tip(_) => {}
                 Inline::Toned(tone, text) => {
                     spans.push(Span::Mark(*tone));
-                    text.resolve(language, spans);
+                    text.resolve(voice, spans);
                 }
                 Inline::Phrase(template, arguments) => {
-                    fill(language.translate(template), arguments, language, spans);
+                    fill(voice.language.translate(template), arguments, voice, spans);
                 }
             }
         }
     }
 
-    fn to_math(&self, language: Language) -> Math {
-        let parts = self.spans(language).into_iter().map(|span| match span {
+    fn to_math(&self, voice: Voice) -> Math {
+        let parts = self.worded(voice).into_iter().map(|span| match span {
             Span::Math(math) => math,
             Span::Plain(words) | Span::Code(words) => Math::prose(&words),
             Span::Mark(_) => Math::default(),
@@ -120,7 +133,7 @@ impl Text {
 }
 
 /// Fills a template. `{2}` takes the argument with that index, for a translation in another order.
-fn fill(mut template: &str, arguments: &[Text], language: Language, spans: &mut Vec<Span>) {
+fn fill(mut template: &str, arguments: &[Text], voice: Voice, spans: &mut Vec<Span>) {
     let mut next = 0;
     while let Some(start) = template.find(['$', '`', '{']) {
         let opener = &template[start..=start];
@@ -133,7 +146,7 @@ fn fill(mut template: &str, arguments: &[Text], language: Language, spans: &mut 
                 let used = arguments.iter().skip(next).take(count);
                 spans.push(Span::Math(Math::template(
                     inside,
-                    used.map(|a| a.to_math(language)).collect(),
+                    used.map(|a| a.to_math(voice)).collect(),
                 )));
                 next += count;
             }
@@ -141,7 +154,7 @@ fn fill(mut template: &str, arguments: &[Text], language: Language, spans: &mut 
             _ => {
                 next = inside.parse().unwrap_or(next);
                 if let Some(argument) = arguments.get(next) {
-                    argument.resolve(language, spans);
+                    argument.resolve(voice, spans);
                 }
                 next += 1;
             }

@@ -1,5 +1,6 @@
 //! A short formula as runs of plain text, for labels in pictures.
 
+use super::glyph::Class;
 use super::math::{Atom, Math};
 use super::spelling::{Mark, Part, Spelling};
 use super::typesetter::{Style, Typesetter};
@@ -27,7 +28,7 @@ pub struct Run {
 }
 
 impl Math {
-    /// The formula as runs. Only names and scripts at the top level leave the line.
+    /// The formula as runs. A compound fraction or a root is one run of plain text.
     pub fn runs(&self, spelling: &Spelling) -> Vec<Run> {
         let mut runs = Vec::new();
         push_row(&self.0, Level::Base, spelling, &mut runs);
@@ -66,6 +67,16 @@ fn push_row(atoms: &[Atom], level: Level, spelling: &Spelling, runs: &mut Vec<Ru
             }
             Atom::Glyph(glyph) => {
                 runs.push(upright(Style::Unicode.glyph(glyph, place == 0).text, level))
+            }
+            Atom::Fence(bracket, inside) => {
+                runs.push(upright(Style::Unicode.bracket(*bracket, true, false).text, level));
+                push_row(&inside.0, level, spelling, runs);
+                runs.push(upright(Style::Unicode.bracket(*bracket, false, false).text, level));
+            }
+            Atom::Fraction(above, below) if !above.has(Class::Binary) && below.0.len() == 1 => {
+                push_row(&above.0, level, spelling, runs);
+                runs.push(upright("/".to_owned(), level));
+                push_row(&below.0, level, spelling, runs);
             }
             Atom::Times => runs.push(upright(" ".to_owned(), level)),
             _ => {

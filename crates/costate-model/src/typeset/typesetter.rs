@@ -30,6 +30,9 @@ pub struct Typesetter<'a> {
 /// What a level of brackets adds to the cost of a break. A sum's sign costs 1 and a product 5.
 const DEEPER: u32 = 3;
 
+/// Fonts draw the prime raised already, so it is no superscript.
+const MATHML_PRIME: &str = r#"<mo lspace="0.08em" rspace="0">′</mo>"#;
+
 impl<'a> Typesetter<'a> {
     /// A typesetter for displayed formulas.
     pub fn new(style: Style, spelling: &'a Spelling) -> Self {
@@ -162,7 +165,7 @@ impl<'a> Typesetter<'a> {
                 self.script(base, self.inline().whole(script), false, depth, out)
             }
             Atom::Prime(base) => {
-                self.script(base, style.choose("′", "'", "<mo>′</mo>", 0.8), true, depth, out)
+                self.script(base, style.choose("′", "'", MATHML_PRIME, 0.8), true, depth, out)
             }
             Atom::Star(base) => {
                 self.script(base, style.choose("*", "*", "<mo>∗</mo>", 1.1), true, depth, out)
@@ -246,6 +249,7 @@ impl<'a> Typesetter<'a> {
                 last.text +=
                     &if text == "'" { text.to_owned() } else { format!("{sign}{}", braced(text)) };
             }
+            Style::MathMl if text == MATHML_PRIME => last.text += text,
             Style::MathMl => last.text = mathml_script(&last.text, text, raised),
         }
         last.width += script.width * SCRIPT + 0.1;

@@ -90,51 +90,47 @@ pub fn tables(document: &mut Document, model: &Model, extent: Extent) {
         Some((expr, _)) => Text::from(expr),
         None => Text::default(),
     };
-    let mut add = |header: Vec<Text>, numeric: &[usize], rows: Vec<Vec<Text>>| {
-        let mut table = Table::new(header).numeric(numeric.iter().copied());
-        let count = rows.len();
-        let extent = if count <= 100 { Extent::All } else { extent };
-        for row in rows.into_iter().take(extent.shown(count)) {
-            table.row(row);
-        }
-        extent.note_the_rest(document.table(table), count);
-    };
-    let states = model.states.iter().map(|s| {
-        vec![(&s.symbol).into(), words(&s.about), value(s.initial.as_ref()), words(&s.unit)]
-    });
-    add(
-        vec![text!("State"), text!("Meaning"), text!("Initial value"), text!("Unit")],
-        &[2],
-        states.collect(),
-    );
-    let parameters = model.parameters.iter().map(|p| {
-        vec![(&p.symbol).into(), words(&p.about), value(p.value.as_ref()), words(&p.unit)]
-    });
-    add(
-        vec![text!("Parameter"), text!("Meaning"), text!("Value"), text!("Unit")],
-        &[2],
-        parameters.collect(),
-    );
+    let states = model
+        .states
+        .iter()
+        .map(|x| [(&x.symbol).into(), words(&x.about), value(x.initial.as_ref()), words(&x.unit)]);
+    let header = [text!("State"), text!("Meaning"), text!("Initial value"), text!("Unit")];
+    add_table(document, header, states.collect(), &[2], extent);
+    let parameters = model
+        .parameters
+        .iter()
+        .map(|p| [(&p.symbol).into(), words(&p.about), value(p.value.as_ref()), words(&p.unit)]);
+    let header = [text!("Parameter"), text!("Meaning"), text!("Value"), text!("Unit")];
+    add_table(document, header, parameters.collect(), &[2], extent);
     let controls = model.controls.iter().map(|u| {
-        vec![
-            (&u.symbol).into(),
-            words(&u.about),
-            value(u.min.as_ref()),
-            value(u.max.as_ref()),
-            value(Some(&u.baseline)),
-        ]
+        let [least, greatest, baseline] =
+            [u.min.as_ref(), u.max.as_ref(), Some(&u.baseline)].map(value);
+        [(&u.symbol).into(), words(&u.about), least, greatest, baseline]
     });
-    add(
-        vec![
-            text!("Control"),
-            text!("Meaning"),
-            text!("Least"),
-            text!("Greatest"),
-            text!("Baseline"),
-        ],
-        &[2, 3, 4],
-        controls.collect(),
-    );
+    let header =
+        [text!("Control"), text!("Meaning"), text!("Least"), text!("Greatest"), text!("Baseline")];
+    add_table(document, header, controls.collect(), &[2, 3, 4], extent);
+}
+
+/// A long table of bare names and values is folded into three side by side.
+fn add_table<const N: usize>(
+    document: &mut Document,
+    header: [Text; N],
+    rows: Vec<[Text; N]>,
+    numeric: &[usize],
+    extent: Extent,
+) {
+    let extent = if rows.len() <= 100 { Extent::All } else { extent };
+    let shown = &rows[..extent.shown(rows.len())];
+    let is_bare = shown.iter().all(|row| row.iter().filter(|cell| !cell.is_empty()).count() <= 2);
+    let folds = if is_bare && shown.len() > 8 { 3 } else { 1 };
+    let numeric = (0..folds).flat_map(|fold| numeric.iter().map(move |column| fold * N + column));
+    let mut table = Table::new(header.iter().cycle().take(folds * N).cloned()).numeric(numeric);
+    let height = shown.len().div_ceil(folds);
+    for first in 0..height {
+        table.row(shown[first..].iter().step_by(height).flatten().cloned());
+    }
+    extent.note_the_rest(document.table(table), rows.len());
 }
 
 /// "time (year)", for an axis.

@@ -64,12 +64,12 @@ impl Figure {
 
     /// The text of an SVG file.
     pub fn to_svg(&self, language: Language) -> String {
-        self.svg_element(Voice { spelling: &self.spelling, language })
+        self.svg_element(Voice { spelling: &self.spelling, language, tips: false })
     }
 
     /// The bytes of a PNG file, at 300 dots to the inch.
     pub fn to_png(&self, language: Language) -> Vec<u8> {
-        let voice = Voice { spelling: &self.spelling, language };
+        let voice = Voice { spelling: &self.spelling, language, tips: false };
         png::draw(&self.scene(voice), voice)
     }
 

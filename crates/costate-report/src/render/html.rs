@@ -1,6 +1,6 @@
 //! HTML with MathML and SVG. Each formula carries its LaTeX in `data-latex`.
 
-use costate_model::typeset::{Math, Style, escape_html};
+use costate_model::typeset::{Math, Style, break_lines, escape_html};
 
 use super::fit::{self, PAGE};
 use super::{RenderOptions, Voice, latex};
@@ -20,6 +20,7 @@ pub(super) fn render(document: &Document, voice: Voice, options: &RenderOptions)
     for block in &document.blocks {
         body += &match block {
             Block::Heading(level, words) => element(&format!("h{}", (level + 1).min(6)), words),
+            Block::Paragraph(words) if voice.spans(words).is_empty() => continue,
             Block::Paragraph(words) => element("p", words),
             Block::Warning(words) => element("aside", &text!("Warning: {}", words)),
             Block::List(items) => format!(
@@ -68,7 +69,9 @@ fn text(words: &Text, voice: Voice) -> String {
         }
         // Browsers do not break MathML, so a long formula is several elements.
         Span::Math(math) => {
-            let parts = voice.typesetter(Style::MathMl).inline().lines(&math, 24.0, 24.0);
+            let mut pieces = voice.typesetter(Style::MathMl).inline().pieces(&math, 24.0);
+            pieces.iter_mut().for_each(|piece| piece.at_line_start = None);
+            let parts = break_lines(&pieces, 24.0, 24.0);
             let parts: Vec<String> =
                 parts.iter().map(|part| format!("<math>{part}</math>")).collect();
             let latex = escape_html(&voice.typesetter(Style::Latex).line(&math));

@@ -27,7 +27,7 @@ pub(super) fn render(document: &Document, voice: Voice, options: &RenderOptions)
     format!(
         "\\documentclass[11pt,a4paper]{{article}}\n\\usepackage[T1]{{fontenc}}\n\
          \\IfFileExists{{lmodern.sty}}{{\\usepackage{{lmodern}}}}{{}}\n\
-         \\usepackage[margin=2.8cm]{{geometry}}\n{packages}\n\\allowdisplaybreaks\n\
+         \\usepackage[margin=2.8cm]{{geometry}}\n{packages}\n\\usepackage{{float}}\n\\allowdisplaybreaks\n\\addtolength{{\\jot}}{{2pt}}\n\
          \\setlength{{\\emergencystretch}}{{4em}}\n\\setlength{{\\parindent}}{{0pt}}\n\
          \\setlength{{\\parskip}}{{0.5\\baselineskip}}\n\\renewcommand{{\\figurename}}{{{figure}}}\n\
          \\title{{{title}}}\n\\author{{}}\n\\date{{}}\n\n\
@@ -74,7 +74,9 @@ fn block(block: &Block, voice: Voice, options: &RenderOptions) -> String {
             )
         }
         Block::Figure(figure) if options.figures => format!(
-            "\\begin{{figure}}[!htbp]\n\\centering\n{}\\caption{{{}}}\n\\end{{figure}}",
+            "\\begin{{figure}}[{}]\n\\centering\n{}\\caption{{{}}}\n\\end{{figure}}",
+            // A report has so many figures that floating ones would drift into other sections.
+            if options.standalone { "H" } else { "!htbp" },
             figure.to_tikz(voice),
             text(figure.caption(), voice)
         ),
@@ -185,6 +187,8 @@ pub(super) fn matrix(
 fn table(table: &Table, voice: Voice) -> String {
     // Tables are set `\small`, which leaves a little more room.
     let room = PAGE * 1.08;
+    // A short table stays on one page.
+    let together = if table.rows.len() <= 12 { "*" } else { "" };
     let part = |columns: &Vec<Column>| {
         let shape = |column: &Column| match (column.wraps, table.numeric.contains(&column.index)) {
             (false, false) => "l".to_owned(),
@@ -198,7 +202,7 @@ fn table(table: &Table, voice: Voice) -> String {
         let line = |row: &Vec<Text>| {
             let cells: Vec<String> =
                 columns.iter().map(|column| text(&row[column.index], voice)).collect();
-            format!("{} \\\\\n", cells.join(" & "))
+            format!("{} \\\\{together}\n", cells.join(" & "))
         };
         let head =
             if table.has_header() { line(&table.header) + "\\midrule\n" } else { String::new() };

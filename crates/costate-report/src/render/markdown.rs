@@ -41,6 +41,7 @@ pub(super) fn render(document: &Document, voice: Voice, options: &RenderOptions)
             Block::Figure(_) | Block::Sketch(_) => continue,
         });
     }
+    parts.retain(|part| !part.is_empty());
     parts.join("\n\n") + "\n"
 }
 

@@ -70,7 +70,11 @@ impl RenderOptions {
 impl Document {
     /// The document as text in the chosen format.
     pub fn render(&self, options: &RenderOptions) -> String {
-        let voice = Voice { spelling: &self.spelling, language: options.language };
+        let voice = Voice {
+            spelling: &self.spelling,
+            language: options.language,
+            tips: options.format == Format::Terminal,
+        };
         match options.format {
             Format::Terminal => terminal::render(self, voice, options),
             Format::Latex => latex::render(self, voice, options),
@@ -85,6 +89,8 @@ impl Document {
 pub(crate) struct Voice<'a> {
     pub spelling: &'a Spelling,
     pub language: Language,
+    /// Whether advice on flags and keys is shown.
+    pub tips: bool,
 }
 
 impl<'a> Voice<'a> {
@@ -93,7 +99,7 @@ impl<'a> Voice<'a> {
     }
 
     pub fn spans(self, text: &Text) -> Vec<Span> {
-        text.spans(self.language)
+        text.worded(self)
     }
 
     /// `text` on one line, without markup.
@@ -105,6 +111,7 @@ impl<'a> Voice<'a> {
 impl Text {
     /// This on one line, in English and without markup.
     pub fn to_plain(&self) -> String {
-        Voice { spelling: &Spelling::default(), language: Language::English }.plain(self)
+        Voice { spelling: &Spelling::default(), language: Language::English, tips: true }
+            .plain(self)
     }
 }

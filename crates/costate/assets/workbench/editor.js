@@ -4,6 +4,13 @@ import { byId, make } from "./dom.js";
 
 /** @typedef {import("./api.js").Problem} Problem */
 
+/**
+ * A message with what stands between backticks set as code.
+ * @param {string} message
+ * @returns {(Node | string)[]}
+ */
+const withCode = (message) => message.split("`").map((part, index) => (index % 2 ? make("code", {}, part) : part));
+
 export class Editor {
   /**
    * @param {string} areaId
@@ -68,7 +75,7 @@ export class Editor {
       this.area.focus();
       if (place) this.area.setSelectionRange(place.start, place.end);
     };
-    const advice = hints.map((hint) => make("small", {}, hint));
-    return make("button", { type: "button", className: severity, onclick }, line + message, ...advice);
+    const advice = hints.map((hint) => make("small", {}, ...withCode(hint)));
+    return make("button", { type: "button", className: severity, onclick }, ...withCode(line + message), ...advice);
   }
 }

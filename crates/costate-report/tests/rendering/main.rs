@@ -1,0 +1,4 @@
+//! Documents in each format, and their translation.
+
+mod fitting;
+mod translation;
