@@ -19,6 +19,8 @@ fn roots_are_counted_in_every_special_case() {
         ("-3s^2 - 2s - 1", [2, 0, 0], "stable"),
         ("λ³ + 0.1λ² + 0.3λ + 0.03", [1, 2, 0], "marginal"),
         ("(s^2 + 1)(s^2 + sqrt(2) s + 1)", [2, 2, 0], "marginal"),
+        ("s^3 + sqrt(2) s^2 + sqrt(3) s + sqrt(6)", [1, 2, 0], "marginal"),
+        ("s^2 = -1", [0, 2, 0], "marginal"),
         ("1 + 7/(s (s + 1)(s + 2))", [1, 0, 2], "unstable"),
     ];
     for (polynomial, [left, axis, right], verdict) in cases {

@@ -173,7 +173,9 @@ fn symbolic(document: &mut Document, analysis: &RouthAnalysis) {
     document.heading(text!("Verdict"));
     conditions(document, analysis);
     match &analysis.study {
-        Some(Ok(study)) if analysis.count.is_none() => stable_ranges(document, study),
+        Some(Ok(study)) if analysis.verdict == Verdict::Conditional => {
+            stable_ranges(document, study)
+        }
         Some(Err(Failure::NotRational)) => {
             document.paragraph(text!("Exact intervals need coefficients that are ratios of polynomials with rational numbers."));
         }

@@ -9,7 +9,7 @@ use super::array::{RouthArray, hurwitz_determinants, routh_array};
 use super::conditions::{Condition, conditions, constant_sign};
 use super::count::{RootCount, Verdict, arranged, count_roots, roots, rounded_roots};
 use super::parameter::{ParameterStudy, study};
-use super::radicals::Folded;
+use super::radicals::{Folded, in_prime_roots};
 use crate::readable::tidy_signs;
 
 /// The highest degree that [`analyse_polynomial`] takes.
@@ -69,6 +69,18 @@ impl From<Failure> for RouthError {
 
 /// Applies the criterion to a polynomial in `variable`.
 pub fn analyse_polynomial(
+    polynomial: &Expr,
+    variable: &Symbol,
+    budget: Budget,
+) -> Result<RouthAnalysis, RouthError> {
+    match analyse(polynomial, variable, budget) {
+        // A pivot such as √2 √3 − √6 is seen to be zero only in roots of primes.
+        Err(RouthError::Undecided) => analyse(&in_prime_roots(polynomial), variable, budget),
+        result => result,
+    }
+}
+
+fn analyse(
     polynomial: &Expr,
     variable: &Symbol,
     budget: Budget,

@@ -61,3 +61,23 @@ impl Field for Folded {
         self.0.reciprocal().map(Self::new)
     }
 }
+
+/// `expr` with each root of a small whole number split into roots of primes.
+pub(super) fn in_prime_roots(expr: &Expr) -> Expr {
+    expr.transform(&mut |part| {
+        let (base, exponent) = part.base_and_exponent();
+        let small =
+            base.as_integer().filter(|whole| (2..1 << 32).contains(whole) && !exponent.is_one());
+        let Some(mut rest) = small else { return part };
+        let mut primes = Vec::new();
+        for divisor in 2..=rest.isqrt() {
+            while rest % divisor == 0 {
+                primes.push(divisor);
+                rest /= divisor;
+            }
+        }
+        Expr::product(
+            primes.into_iter().chain([rest]).map(|p| Expr::integer(p).pow(exponent.clone())),
+        )
+    })
+}

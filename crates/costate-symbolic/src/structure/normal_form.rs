@@ -82,18 +82,20 @@ impl Linearisation {
     /// Functions whose gradients, at a point in general position, complete those of the outputs.
     fn complement(&self) -> Vec<Expr> {
         let (plant, size) = (&self.plant, self.plant.states.len());
-        let mut span = Span::default();
-        let mut is_new = |function: &Expr| {
+        let gradient = |function: &Expr, draw: u64| -> Vec<Enclosed> {
             let function = plant.collector.definitions.expand(function);
-            let slope = |state| {
-                Enclosed(function.derivative(state).enclose(256, |name| sample(name, 0, 256)))
-            };
-            span.insert(plant.states.iter().map(slope).collect()).is_ok_and(|added| added.is_some())
+            let slope =
+                |state| function.derivative(state).enclose(256, |name| sample(name, draw, 256));
+            plant.states.iter().map(slope).map(Enclosed).collect()
         };
-        self.channels
-            .iter()
-            .flat_map(|channel| channel.chain())
-            .for_each(|function| _ = is_new(function));
+        let chains = || self.channels.iter().flat_map(|channel| channel.chain());
+        let is_defined =
+            |&draw: &u64| chains().flat_map(|f| gradient(f, draw)).all(|slope| slope.0.is_finite());
+        let (draw, mut span) = ((0..8).find(is_defined).unwrap_or(0), Span::default());
+        let mut is_new = |function: &Expr| {
+            span.insert(gradient(function, draw)).is_ok_and(|added| added.is_some())
+        };
+        chains().for_each(|function| _ = is_new(function));
         let nonlinear = std::iter::once_with(|| invariants::nonlinear(plant)).flatten();
         let candidates = invariants::linear(plant)
             .into_iter()

@@ -15,7 +15,7 @@ use crate::stability::{Verdict, eigenvalues};
 /// The most states for which an exact elimination is tried.
 const MOST_EXACT: usize = 40;
 /// How many points are tried in search of a generic rank.
-const DRAWS: u64 = 3;
+const DRAWS: u64 = 5;
 
 /// The rank of a Kalman matrix.
 #[derive(Clone, Debug)]
@@ -75,7 +75,11 @@ impl Pencil<'_> {
         let is_generic = entries()
             .any(|entry| entry.symbols().iter().any(|name| self.point.get(name).is_none()));
         let mut best: Option<(Span<Enclosed>, Matrix<Enclosed>)> = None;
+        let is_small = self.states.len() <= MOST_EXACT;
         for draw in 0..if is_generic { DRAWS } else { 1 } {
+            if best.is_some() && !is_small {
+                break;
+            }
             let Some((a, b)) = self.in_balls(draw) else { continue };
             let span = Span::reachable(&a, &b).ok()?;
             if span.dimension() == self.states.len() {
@@ -90,7 +94,6 @@ impl Pencil<'_> {
             }
         }
         let (span, a) = best?;
-        let is_small = self.states.len() <= MOST_EXACT;
         if let Some(Ok(rank)) = (is_small && !is_generic).then(|| self.in_numbers()) {
             return Some(rank);
         }
@@ -107,7 +110,8 @@ impl Pencil<'_> {
     }
 
     fn in_balls(&self, draw: u64) -> Option<(Matrix<Enclosed>, Matrix<Enclosed>)> {
-        let bits = 512 + 4 * self.states.len() as u32;
+        // Digits are lost with each power of A.
+        let bits = 512 + 4 * (self.states.len() / self.b[0].len()) as u32;
         let known =
             self.states.iter().filter_map(|name| Some((name, self.point.get(name)?.enclose(bits))));
         let known: FxHashMap<_, _> = known.collect();

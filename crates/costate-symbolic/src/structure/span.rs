@@ -144,10 +144,10 @@ impl Field for Enclosed {
     }
 }
 
-/// A value in general position between 0.1 and 0.9, the same for each name and `draw`.
+/// A positive value in general position, the same for each name and `draw`. The first draw is below
+/// 1, where shares lie, and later ones spread over more and more decades.
 pub(super) fn sample(name: &Symbol, draw: u64, bits: u32) -> Ball {
-    Ball::from_f64(
-        0.1 + 0.8 * fastrand::Rng::with_seed(FxBuildHasher.hash_one((name, draw))).f64(),
-        bits,
-    )
+    let mut random = fastrand::Rng::with_seed(FxBuildHasher.hash_one((name, draw)));
+    let scale = 10f64.powi(random.i32(0..=2 * draw as i32));
+    Ball::from_f64(scale * (0.1 + 0.8 * random.f64()), bits)
 }

@@ -30,11 +30,12 @@ pub struct Command {
 
 impl Command {
     pub fn run(self, context: &mut Context) -> Outcome {
-        let text = match self.polynomial.rsplit_once('=') {
-            Some((left, right)) if right.trim() == "0" => left,
-            _ => &self.polynomial,
+        let text = match self.polynomial.split_once('=') {
+            Some((left, right)) if right.trim() == "0" => left.to_owned(),
+            Some((left, right)) => format!("{left} - ({right})"),
+            None => self.polynomial.clone(),
         };
-        let source = Source::new("polynomial", text);
+        let source = Source::new("polynomial", &text);
         let variable = match &self.variable {
             Some(typed) => name(typed, "--variable")?,
             None => likely_variable(&source)?,
@@ -44,8 +45,15 @@ impl Command {
         for setting in &self.settings {
             polynomial = with_setting(&polynomial, &variable, setting)?;
         }
-        let analysis = analyse_polynomial(&polynomial, &variable, Budget::terms(2000))
+        let analysis = analyse_polynomial(&polynomial, &variable, Budget::terms(8000))
             .map_err(|error| explain(error, &variable).at(&source, source.whole()))?;
+        let is_mistakable = |name: &&Symbol| ["pi", "e", "i", "j"].contains(&name.name());
+        for name in analysis.parameters.iter().filter(is_mistakable) {
+            let note = Diagnostic::note(format!(
+                "`{name}` is read as a real parameter, like any other name"
+            ));
+            context.remark(&note.hint(format!("give it a value with `--set {name}=VALUE`")));
+        }
         context.emit(&self.output, || routh::document(&analysis), || routh::json(&analysis))
     }
 }
