@@ -5,16 +5,17 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 
+use super::kernel::SLICES;
 use super::tape::{Code, Tape};
 
 /// The longest body to compile. Cranelift's time grows faster than a block's length.
 const LONGEST: usize = 60_000;
 
-/// Compiles the tape's body into `module`, as a C function of the frame and five slices.
+/// Compiles the tape's body into `module`, as a C function of the frame and the slices.
 pub(super) fn define(module: &mut JITModule, tape: &Tape) -> Option<*const u8> {
     let mut context = module.make_context();
     let target = module.target_config();
-    context.func.signature.params = vec![AbiParam::new(target.pointer_type()); 6];
+    context.func.signature.params = vec![AbiParam::new(target.pointer_type()); 1 + SLICES];
     let id = module.declare_anonymous_function(&context.func.signature).ok()?;
     let mut scratch = FunctionBuilderContext::new();
     let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);

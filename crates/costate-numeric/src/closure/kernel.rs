@@ -12,10 +12,11 @@ use super::tape::Tape;
 use super::{cranelift, x86};
 
 /// The most slices that a kernel takes, inputs and outputs together.
-const SLICES: usize = 5;
+pub(super) const SLICES: usize = 7;
 
 /// Machine code takes the frame and then the slices.
-type Entry = unsafe extern "C" fn(*mut f64, *mut f64, *mut f64, *mut f64, *mut f64, *mut f64);
+type Entry = unsafe extern "C" fn(Slice, Slice, Slice, Slice, Slice, Slice, Slice, Slice);
+type Slice = *mut f64;
 
 /// What runs a closure's tape. All give the same results, to the last bit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,7 +79,7 @@ fn compile(tape: &Tape, backend: Backend) -> Option<(Entry, Executable)> {
             (start?, memory)
         }
     };
-    // SAFETY: both compilers put a C function of six pointers at `start`, in executable memory.
+    // SAFETY: both compilers put a C function of eight pointers at `start`, in executable memory.
     Some((unsafe { std::mem::transmute::<*const u8, Entry>(start) }, memory))
 }
 
@@ -172,10 +173,10 @@ impl<const I: usize, const O: usize> Bound<I, O> {
             assert!(output.len() >= self.kernel.lengths[I + slice], "an output is too short");
             pointers[I + slice] = output.as_mut_ptr();
         }
-        let [a, b, c, d, e] = pointers;
+        let [a, b, c, d, e, f, g] = pointers;
         // SAFETY: `self.kernel` keeps the code alive. It touches only the frame, which has a place
         // for each of the tape's slots, and the tape's ports, which were checked just above. It
         // writes to no input.
-        unsafe { entry(self.frame.as_mut_ptr(), a, b, c, d, e) }
+        unsafe { entry(self.frame.as_mut_ptr(), a, b, c, d, e, f, g) }
     }
 }

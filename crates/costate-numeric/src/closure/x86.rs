@@ -7,10 +7,12 @@
 use super::graph::Port;
 use super::tape::{Code, Instruction, Routine, Tape};
 
-/// The registers that the six pointers arrive in: rdi, rsi, rdx, rcx, r8, r9.
+/// The registers that the first six pointers arrive in: rdi, rsi, rdx, rcx, r8, r9.
 const ARGUMENTS: [u8; 6] = [7, 6, 2, 1, 8, 9];
 /// Where they are kept while routines are called: rbx, rbp, r12 to r15.
 const PRESERVED: [u8; 6] = [3, 5, 12, 13, 14, 15];
+/// The registers for the last two pointers, which arrive on the stack: r10, r11.
+const STACKED: [u8; 2] = [10, 11];
 /// The one vector register that holds no value.
 const SCRATCH: u8 = 15;
 const NEVER: u32 = u32::MAX;
@@ -48,7 +50,7 @@ struct Value {
 
 struct Assembler {
     code: Vec<u8>,
-    pointers: [u8; 6],
+    pointers: Vec<u8>,
     values: Vec<Value>,
     /// The slot in each register.
     held: [Option<u32>; SCRATCH as usize],
@@ -66,7 +68,7 @@ pub(super) fn is_supported() -> bool {
     false
 }
 
-/// A System V function of the frame and five slices that does what the tape's body does.
+/// A System V function of the frame and seven slices that does what the tape's body does.
 pub(super) fn assemble(tape: &Tape) -> Vec<u8> {
     let calls = tape.body.iter().any(|step| matches!(step.code, Code::Call(_)));
     let mut assembler = Assembler::new(tape, if calls { PRESERVED } else { ARGUMENTS });
@@ -75,6 +77,7 @@ pub(super) fn assemble(tape: &Tape) -> Vec<u8> {
     stores.sort_by_key(|&(slot, _)| (assembler.computed[slot as usize], slot));
     let mut stores = stores.into_iter().peekable();
 
+    assembler.load_stacked_pointers(0);
     if calls {
         assembler.preserve_pointers();
     }
@@ -104,7 +107,7 @@ impl Assembler {
         let value = |slot| Value { register: None, home: home(slot), next_use: NEVER };
         let mut assembler = Self {
             code: Vec::with_capacity(16 * tape.body.len()),
-            pointers,
+            pointers: [&pointers[..], &STACKED].concat(),
             values: (0..tape.slots).map(value).collect(),
             held: Default::default(),
             spare: tape.body.iter().rev().map(|step| step.result as usize).collect(),
@@ -214,6 +217,7 @@ impl Assembler {
         self.code.extend([0x48, 0xB8]);
         self.code.extend((routine as usize as u64).to_le_bytes());
         self.code.extend([0xFF, 0xD0]);
+        self.load_stacked_pointers(PRESERVED.len() as u8 + 1);
         0
     }
 
@@ -334,6 +338,14 @@ impl Assembler {
             self.code.push(0x24);
         }
         self.code.extend(&(index as u32 * 8).to_le_bytes()[..if near { 1 } else { 4 }]);
+    }
+
+    /// Loads the pointers that lie past the return address and so many pushed registers.
+    fn load_stacked_pointers(&mut self, pushed: u8) {
+        for (place, register) in (pushed + 1..).zip(STACKED) {
+            // mov register, [rsp + 8 place]
+            self.code.extend([0x4C, 0x8B, 0x44 | (register & 7) << 3, 0x24, 8 * place]);
+        }
     }
 
     fn preserve_pointers(&mut self) {

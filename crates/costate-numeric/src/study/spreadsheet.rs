@@ -1,7 +1,7 @@
 //! Rows of values from a CSV file, as spreadsheets in any country save it.
 
 use costate_algebra::Symbol;
-use costate_model::{Diagnostic, Diagnostics, Model, Source, Span};
+use costate_model::{Diagnostic, Diagnostics, Model, Source, Span, limits};
 
 use super::points::Points;
 
@@ -9,6 +9,7 @@ use super::points::Points;
 const PREAMBLE: usize = 20;
 const MOST_FAULTS: usize = 10;
 const MOST_COLUMNS: usize = 2000;
+const MOST_CELLS: usize = 10_000_000;
 
 /// A line's cells, without their quotes and outer spaces.
 struct Line {
@@ -51,17 +52,60 @@ impl Points {
         let mut lines: Vec<Line> = lines(source, header.delimiter).skip(header.line).collect();
         let title = lines.remove(0);
         lines.retain(|line| line.cells != title.cells);
-        let at_title = |diagnostic: Diagnostic| diagnostic.at(source, title.span);
+        let mut points = Self::default();
+        let (label_columns, mut notes) = points
+            .name_columns(model, &header, &title.cells)
+            .map_err(|error| error.at(source, title.span))?;
+        notes = notes.into_iter().map(|note| note.at(source, title.span)).collect();
+        if let Some(summary) = lines.pop_if(|line| is_summary(line)) {
+            notes.push(
+                Diagnostic::warning("this row sums up the others, and is left out")
+                    .at(source, summary.span),
+            );
+        }
+        if lines.is_empty() {
+            return Err(Diagnostic::error("there are no rows under this header")
+                .at(source, title.span)
+                .into());
+        }
+        if lines.len() * header.names.len() > MOST_CELLS {
+            return Err(limits::exceeded("the number of cells", MOST_CELLS).into());
+        }
 
-        let (mut points, mut notes, mut label_columns) = (Self::default(), Vec::new(), Vec::new());
-        for (column, (heading, name)) in title.cells.iter().zip(&header.names).enumerate() {
+        let mark = decimal_mark(&header, &lines);
+        let mut faults = Vec::new();
+        for line in &lines {
+            let label = |&column: &usize| line.cells.get(column).cloned().unwrap_or_default();
+            match header.values(line, mark) {
+                Ok(values) => points.rows.push((values, label_columns.iter().map(label).collect())),
+                Err(_) if faults.len() == MOST_FAULTS => break,
+                Err(fault) => faults.push(fault.at(source, line.span)),
+            }
+        }
+        if faults.is_empty() { Ok((points, notes)) } else { Err(faults.into()) }
+    }
+
+    /// Takes the names and the labels from a header. Returns the labels' columns, and a note on each.
+    fn name_columns(
+        &mut self,
+        model: &Model,
+        header: &Header,
+        headings: &[String],
+    ) -> Result<(Vec<usize>, Vec<Diagnostic>), Diagnostic> {
+        let (mut label_columns, mut notes) = (Vec::new(), Vec::new());
+        for (column, (heading, name)) in headings.iter().zip(&header.names).enumerate() {
             match name {
-                Some(name) if points.names.contains(name) => {
-                    return Err(
-                        at_title(Diagnostic::error(format!("`{name}` has two columns"))).into()
-                    );
+                Some(name) if self.names.contains(name) => {
+                    return Err(Diagnostic::error(format!("`{name}` has two columns")));
                 }
-                Some(name) => points.names.push(name.clone()),
+                Some(name) => {
+                    if model.lookup(without_unit(heading)).is_err() {
+                        notes.push(Diagnostic::note(format!(
+                            "the column `{heading}` is taken for `{name}`"
+                        )));
+                    }
+                    self.names.push(name.clone());
+                }
                 None if heading.is_empty() => {}
                 None => {
                     let mut note = Diagnostic::warning(format!(
@@ -72,37 +116,39 @@ impl Points {
                         .err()
                         .map(|unknown| unknown.hints)
                         .unwrap_or_default();
-                    notes.push(at_title(note));
-                    points.label_names.push(heading.clone());
+                    notes.push(note);
+                    self.label_names.push(heading.clone());
                     label_columns.push(column);
                 }
             }
         }
-        let mut faults = Vec::new();
-        let mark = decimal_mark(&header, &lines);
-        for line in lines.iter() {
-            match header.values(line, mark) {
-                Ok(values) => {
-                    let label =
-                        |&column: &usize| line.cells.get(column).cloned().unwrap_or_default();
-                    points.rows.push((values, label_columns.iter().map(label).collect()));
-                }
-                Err(fault) => faults.push(fault.at(source, line.span)),
-            }
-            if points.rows.len() * header.names.len() > 10_000_000 {
-                return Err(
-                    costate_model::limits::exceeded("the number of cells", 10_000_000).into()
-                );
-            }
-            if faults.len() == MOST_FAULTS {
-                break;
-            }
-        }
-        if lines.is_empty() {
-            faults.push(at_title(Diagnostic::error("there are no rows under this header")));
-        }
-        if faults.is_empty() { Ok((points, notes)) } else { Err(faults.into()) }
+        Ok((label_columns, notes))
     }
+}
+
+fn is_summary(line: &Line) -> bool {
+    let words = ["total", "sum", "mean", "average", "jumlah", "rata-rata"];
+    line.cells.first().is_some_and(|cell| words.iter().any(|word| cell.eq_ignore_ascii_case(word)))
+}
+
+/// A heading up to its unit, as in `beta (1/day)`.
+fn without_unit(heading: &str) -> &str {
+    heading.split(['(', '[']).next().unwrap_or(heading).trim()
+}
+
+/// The name that a heading spells. Spreadsheets add capitals, so a longer name may be in any case.
+fn name_in(model: &Model, heading: &str) -> Option<Symbol> {
+    let bare = without_unit(heading);
+    if bare.len() > limits::NAME_LENGTH || !bare.starts_with(|first: char| !first.is_ascii_digit())
+    {
+        return None;
+    }
+    model.lookup(bare).ok().or_else(|| {
+        let mut alike = model
+            .declared()
+            .filter(|name| bare.len() > 1 && name.name().eq_ignore_ascii_case(bare));
+        alike.next().filter(|_| alike.next().is_none()).cloned()
+    })
 }
 
 /// The lines that hold something and are not comments.
@@ -126,12 +172,6 @@ fn lines(source: &Source, delimiter: u8) -> impl Iterator<Item = Line> {
 
 /// The first line with the most of the model's names.
 fn find_header(model: &Model, source: &Source, delimiter: u8) -> Option<Header> {
-    let name = |heading: &String| {
-        // A unit may follow the name, as in `beta (1/day)`.
-        let bare = heading.split(['(', '[']).next()?.trim();
-        let is_word = bare.len() < 100 && bare.starts_with(|first: char| !first.is_ascii_digit());
-        model.lookup(is_word.then_some(bare)?).ok()
-    };
     let headers = lines(source, delimiter)
         .take(PREAMBLE)
         .enumerate()
@@ -139,7 +179,7 @@ fn find_header(model: &Model, source: &Source, delimiter: u8) -> Option<Header> 
     let headers = headers.map(|(line, Line { cells, .. })| Header {
         delimiter,
         line,
-        names: cells.iter().map(name).collect(),
+        names: cells.iter().map(|heading| name_in(model, heading)).collect(),
     });
     let named = |header: &Header| header.names.iter().flatten().count();
     headers.filter(|header| named(header) > 0).min_by_key(|header| std::cmp::Reverse(named(header)))

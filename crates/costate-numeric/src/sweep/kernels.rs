@@ -34,9 +34,10 @@ pub(super) struct Kernels {
     /// From two times, a forward record and the controls at the start, middle and end of a step, to
     /// the next record: the states, the cost so far, and the states at the three later stages.
     pub forward: Kernel<3, 1>,
-    /// From two times, both forward records, the controls and the later costates, to the earlier
-    /// costates, and then the step's share of the gradient and the curvature of J by its controls.
-    pub backward: Kernel<4, 1>,
+    /// From two times, both forward records, the controls and the later backward record, to the
+    /// earlier one, and to J's gradient and curvature by the controls at the step's middle and end.
+    /// A backward record is the costates, and the step's share of those two at its start.
+    pub backward: Kernel<4, 3>,
     /// From a point to x′, λ′, H and L.
     pub slopes: Kernel<4, 1>,
     /// From a point to H, its gradient and curvatures in the controls, and then the couplings.
@@ -140,14 +141,14 @@ impl Hamiltonian {
         Kernel::new(&graph, [&[total, stages].concat()])
     }
 
-    fn backward_step(&self) -> Kernel<4, 1> {
+    fn backward_step(&self) -> Kernel<4, 3> {
         let (mut graph, n, m) = (Graph::new(), self.by_states.len(), self.by_controls.len());
         let step = Step::new(&mut graph, m);
         let records = graph.inputs(1, 2 * (4 * n + 1));
-        let end = graph.inputs_at_depth(3, n, 64);
+        let mut end = graph.inputs_at_depth(3, n + 2 * m, 64);
+        let mut shares = [vec![Id::ZERO; 2 * m], vec![Id::ZERO; 2 * m], end.split_off(n)];
         let outputs = [&self.by_states[..], &self.by_controls, &self.curvatures].concat();
         let (mut costates, mut total) = (end.clone(), end.clone());
-        let mut shares = [0; 3].map(|_| vec![Id::ZERO; 2 * m]);
         for stage in (0..4).rev() {
             let first = if stage == 0 { 0 } else { (4 + stage) * n + 2 };
             let arguments =
@@ -160,9 +161,10 @@ impl Hamiltonian {
             let share = &mut shares[stage.div_ceil(2)];
             *share = moved(&mut graph, share, step.weights[stage], &slopes[n..]);
         }
-        total.extend(shares.iter().flat_map(|share| &share[..m]));
-        total.extend(shares.iter().flat_map(|share| &share[m..]));
-        Kernel::new(&graph, [&total])
+        total.extend(&shares[0]);
+        let [gradient, curvature] =
+            [0, m].map(|first| [&shares[1][first..][..m], &shares[2][first..][..m]].concat());
+        Kernel::new(&graph, [&total, &gradient, &curvature])
     }
 }
 

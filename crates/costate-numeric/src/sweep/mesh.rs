@@ -78,7 +78,8 @@ impl Errors {
         let mut extremal = Extremal::new(passes, grid);
         let (mut row, mut controls, mut records) =
             (extremal.row(), vec![0.0; 5 * m], vec![0.0; 3 * width]);
-        let [mut halfway, mut earlier] = [0; 2].map(|_| vec![0.0; adjoint_width]);
+        let [mut halfway, mut earlier, mut gradient, mut curvature] =
+            [0; 4].map(|_| vec![0.0; adjoint_width]);
         let [per_state, per_costate] = reciprocal_sizes(passes, scale);
         let mut errors = Self { objective: Vec::new(), path: Vec::new() };
         for (step, span) in grid.times.windows(2).enumerate() {
@@ -101,9 +102,15 @@ impl Errors {
                 forward.run([&times[half..], from, &controls[2 * m * half..]], [to]);
             }
             let prices = passes.costates(step + 1);
-            backward
-                .run([&times[1..], &records[width..], &controls[2 * m..], prices], [&mut halfway]);
-            backward.run([&times, &records, &controls, &halfway], [&mut earlier]);
+            earlier[..n].copy_from_slice(prices);
+            backward.run(
+                [&times[1..], &records[width..], &controls[2 * m..], &earlier],
+                [&mut halfway, &mut gradient, &mut curvature],
+            );
+            backward.run(
+                [&times, &records, &controls, &halfway],
+                [&mut earlier, &mut gradient, &mut curvature],
+            );
 
             let (fine, coarse) = (&records[2 * width..], passes.states(step + 1));
             let priced = prices.iter().chain([&1.0]).zip(fine.iter().zip(coarse));

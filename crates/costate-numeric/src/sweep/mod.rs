@@ -134,6 +134,7 @@ impl Sweep {
             depends_on_time: self.depends_on_time,
             descent: Descent::default(),
             allowance: Allowance { work, until: work, rival: None },
+            latest: f64::INFINITY,
             sweeps: 0,
             grids: 0,
         };
@@ -268,13 +269,15 @@ struct Search<'a> {
     depends_on_time: bool,
     descent: Descent,
     allowance: Allowance,
+    /// J in the last sweep, and the sweeps and grids from the present guess.
+    latest: f64,
     sweeps: usize,
     grids: usize,
 }
 
 impl Search<'_> {
     fn count_sweep(&mut self, objective: f64) -> Result<(), Setback> {
-        self.sweeps += 1;
+        (self.sweeps, self.latest) = (self.sweeps + 1, objective);
         if self
             .allowance
             .rival
@@ -299,9 +302,6 @@ impl Search<'_> {
         for (place, value) in grid.controls.iter_mut().enumerate() {
             *value = self.passes.bounds.clamp(place % count, *value);
         }
-        let mut optimum = self.refine(grid, tolerance)?;
-        optimum.effort =
-            Evidence { iterations: self.sweeps, grids: self.grids, starts: 1, ..<_>::default() };
-        Ok(optimum)
+        self.refine(grid, tolerance)
     }
 }

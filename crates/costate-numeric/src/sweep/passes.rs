@@ -11,7 +11,7 @@ pub(super) struct Passes<'a> {
     pub inputs: &'a Inputs,
     pub bounds: Bounds,
     pub forward_step: Bound<3, 1>,
-    pub backward_step: Bound<4, 1>,
+    pub backward_step: Bound<4, 3>,
     terminal: Bound<2, 1>,
     /// A forward record for each time.
     records: Vec<f64>,
@@ -43,7 +43,7 @@ impl<'a> Passes<'a> {
 
     /// The lengths of a forward record and of a backward one.
     pub fn widths(&self) -> (usize, usize) {
-        (4 * self.kernels.states + 1, self.kernels.states + 6 * self.kernels.controls)
+        (4 * self.kernels.states + 1, self.kernels.states + 2 * self.kernels.controls)
     }
 
     /// The states at a node of the grid, and then the cost up to it.
@@ -78,7 +78,9 @@ impl<'a> Passes<'a> {
         }
         let end = &mut self.adjoints[grid.steps() * adjoint_width..];
         self.terminal.run([&grid.times[grid.steps()..], last], [end]);
-        last[n] + end[n]
+        let objective = last[n] + end[n];
+        end[n..].fill(0.0);
+        objective
     }
 
     /// Integrates the costates along the last forward pass. Writes J's gradient by the grid's
@@ -90,16 +92,13 @@ impl<'a> Passes<'a> {
         for (step, next) in earlier.chunks_exact_mut(width).enumerate().rev() {
             let (records, controls) =
                 (&self.records[step * forward_width..], &grid.controls[2 * m * step..]);
-            self.backward_step.run([&grid.times[step..], records, controls, last], [next]);
+            let later = (2 * step + 1) * m..;
+            let outputs = [&mut *next, &mut gradient[later.clone()], &mut curvature[later]];
+            self.backward_step.run([&grid.times[step..], records, controls, last], outputs);
             last = next;
         }
-        for (total, first) in [(gradient, n), (curvature, n + 3 * m)] {
-            total.fill(0.0);
-            for (step, record) in self.adjoints.chunks_exact(width).take(grid.steps()).enumerate() {
-                let shares = &record[first..first + 3 * m];
-                total[2 * m * step..].iter_mut().zip(shares).for_each(|(sum, share)| *sum += share);
-            }
-        }
+        gradient[..m].copy_from_slice(&last[n..n + m]);
+        curvature[..m].copy_from_slice(&last[n + m..]);
     }
 
     /// Makes both passes, for the states and the costates alone.

@@ -5,6 +5,7 @@ use super::extremal::Extremal;
 use super::grid::Grid;
 use super::mesh::{Errors, follow};
 use super::{Optimum, Search, Setback};
+use crate::Evidence;
 
 /// The most times that a grid is refined for accuracy, or made again for stability.
 const MOST_GRIDS: usize = 30;
@@ -96,7 +97,12 @@ impl Search<'_> {
                     standing,
                     grid,
                     sign: self.sign,
-                    effort: <_>::default(),
+                    effort: Evidence {
+                        iterations: self.sweeps,
+                        grids: self.grids,
+                        starts: 1,
+                        ..<_>::default()
+                    },
                 });
             }
             // A first grid may be at the edge of stability, where errors fall faster than their order.

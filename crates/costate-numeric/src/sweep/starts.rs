@@ -26,14 +26,14 @@ impl Search<'_> {
         let coarse = first.as_ref().map_or(even, |grid| grid.times.clone());
 
         let mut best = first.and_then(|grid| self.refine(grid, tolerance));
-        if matches!(best, Err(Setback::Interrupted | Setback::TooManySteps(_) | Setback::Spent)) {
+        // Only a baseline that cannot be started from leaves the field to the others.
+        if !matches!(best, Ok(_) | Err(Setback::BlowUp(_) | Setback::NoGradient)) {
             return best;
         }
         let (mut others, mut starts): (Vec<Optimum>, _) = (Vec::new(), 1);
         let first_work = self.passes.work;
-        let (sweeps, grids) = (self.sweeps, self.grids);
         for pattern in self.patterns() {
-            starts += 1;
+            (starts, self.sweeps, self.grids, self.latest) = (starts + 1, 0, 0, f64::INFINITY);
             let (work, share) = (self.passes.work, first_work.clamp(100_000, 400_000));
             let to_beat = |best: &Optimum| best.objective - 1e-3 * best.standing.scale;
             self.allowance.until = work + self.allowance.work;
@@ -41,6 +41,10 @@ impl Search<'_> {
             let known: Vec<&Optimum> = best.iter().chain(&others).collect();
             let rival = match self.rival(&pattern, &known, &coarse) {
                 Err(setback @ (Setback::Interrupted | Setback::Spent)) => return Err(setback),
+                // To return the best so far would hide that something better exists.
+                Err(setback) if best.as_ref().is_ok_and(|best| self.latest < to_beat(best)) => {
+                    return Err(setback);
+                }
                 Err(_) | Ok(None) => continue,
                 Ok(Some(rival)) => rival,
             };
@@ -55,9 +59,7 @@ impl Search<'_> {
         let mut best = best?;
         others.sort_by(|a, b| a.objective.total_cmp(&b.objective));
         best.effort.other_optima = others.iter().map(Optimum::objective).collect();
-        let is_first = others.is_empty();
-        (best.effort.iterations, best.effort.grids) =
-            if is_first { (sweeps, grids) } else { (self.sweeps, self.grids) };
+
         best.effort.starts = starts;
         Ok(best)
     }

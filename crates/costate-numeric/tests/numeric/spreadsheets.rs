@@ -17,6 +17,7 @@ fn every_dialect_gives_the_same_values() {
     let files = [
         "beta,Lambda\n0.25,1500\n0.5,2000.5\n",
         "\u{feff}beta;Lambda\r\n0,25;1500\r\n;\r\n\r\n0,5;2.000,5",
+        "BETA,lambda\n0.25,1500\n0.5,2000.5\nTotal,3500.5\n",
         "sep=;\nβ;Λ\n0,25;1.500\n5,0E-1;2 000,5\n",
         "My runs,,\n\n\"beta (1/year)\", Lambda ,\n25%,\"1,500\",\n1/2,\"2,000.5\",\n",
         "# a note\nbeta\tLambda\n.25\t1.5e3\nbeta\tLambda\n0.5\t2000.5\n",
