@@ -94,6 +94,9 @@ impl<'m> Variation<'m> {
 
     /// The inputs with the varied names at `values`, unchecked: what is missing is NaN. This serves
     /// what needs no path, such as R0.
+    ///
+    /// # Panics
+    /// If there are fewer values than varied names. The same holds for [`Variation::inputs`].
     pub fn unchecked(&self, values: &[f64]) -> Inputs {
         let mut numbers = vec![0.0; self.outputs];
         self.kernel.bind(values).run([], [&mut numbers]);

@@ -60,7 +60,7 @@ impl Recorder {
         self
     }
 
-    /// Makes the next step record its start too, where a control jumps.
+    /// Records the row that the next step starts from, as after a jump in a control.
     pub fn jump(&mut self, time: f64, row_at: Interpolant<'_>) {
         row_at(time, &mut self.rows[0]);
         if self.prescribed.is_none() {

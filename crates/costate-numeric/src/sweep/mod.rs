@@ -139,8 +139,11 @@ impl Sweep {
             grids: 0,
         };
         let warm = near.and_then(|near| search().resume(near, options.tolerance).ok());
-        warm.map_or_else(|| search().best(options.tolerance), Ok)
-            .map_err(|setback| self.explain(setback))
+        if let Some(optimum) = warm {
+            return Ok(optimum);
+        }
+        let mut search = search();
+        search.best(options.tolerance).map_err(|setback| self.explain(setback, search.latest))
     }
 
     /// The path, the baseline and the evidence of an optimum that was found for these `inputs`.
@@ -166,7 +169,7 @@ impl Sweep {
             if objective
                 > self.sign * baseline.objective + 10.0 * options.tolerance * optimum.standing.scale
             {
-                return Err(self.explain(Setback::AboveBaseline));
+                return Err(self.explain(Setback::AboveBaseline, objective));
             }
             objective = objective.min(self.sign * baseline.objective);
         }
@@ -207,7 +210,8 @@ impl Sweep {
         }
     }
 
-    fn explain(&self, setback: Setback) -> Failure {
+    /// Says why there is no optimum, and how far J had come, so that another method can be judged.
+    fn explain(&self, setback: Setback, latest: f64) -> Failure {
         let cause = match setback {
             Setback::Interrupted => return Failure::Interrupted,
             Setback::BlowUp(time) => {
@@ -231,7 +235,16 @@ impl Sweep {
             Setback::Spent | Setback::Outrun => "it reached its limit of work".to_owned(),
             Setback::AboveBaseline => "its best control is worse than none".to_owned(),
         };
-        Failure::NoAnswer(Diagnostic::error(format!("the sweep did not converge: {cause}")))
+        let is_near = latest.is_finite()
+            && matches!(setback, Setback::Stalled(_) | Setback::Inaccurate(_) | Setback::Spent);
+        let reached = if is_near {
+            format!(", with J near {}", short(self.sign * latest))
+        } else {
+            String::new()
+        };
+        Failure::NoAnswer(Diagnostic::error(format!(
+            "the sweep did not converge: {cause}{reached}"
+        )))
     }
 }
 
