@@ -10,6 +10,7 @@ use super::disease_free::{NoThreshold, with_disease_free};
 use super::next_generation::{Threshold, next_generation};
 use super::shorthand::Shorthand;
 use super::strains::Strain;
+use crate::readable::tidy_signs;
 
 /// The indices of R0.
 #[derive(Clone, Debug)]
@@ -56,7 +57,7 @@ pub fn indices(system: &System) -> Result<Indices, NoThreshold> {
             .as_ref()
             .and_then(|formula| short.value(formula))
             .or_else(|| by_differences(short, &threshold, &constant));
-        let formula = formula.map(|formula| short.show(&formula));
+        let formula = formula.map(|formula| tidy_signs(&short.show(&formula)));
         Index { constant, formula, value: value.map(|value| value + 0.0) }
     };
     let indices = used.into_iter().map(index).collect();

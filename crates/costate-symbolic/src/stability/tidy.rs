@@ -194,7 +194,10 @@ pub(super) fn fold(polynomial: &Expr, sums: &[(Symbol, Expr)]) -> Expr {
     };
     let mut sums: Vec<_> = sums.iter().filter(|(_, body)| fits(body)).collect();
     sums.sort_by_key(|(_, body)| std::cmp::Reverse(body.terms().len()));
-    sums.into_iter().fold(polynomial.clone(), |rest, (name, body)| fold_one(&rest, name, body))
+    // The second pass finds the square of a sum.
+    sums.into_iter()
+        .flat_map(|sum| [sum; 2])
+        .fold(polynomial.clone(), |rest, (name, body)| fold_one(&rest, name, body))
 }
 
 /// The bases of the factors that have a positive whole exponent.

@@ -205,8 +205,11 @@ fn pivots(short: &mut Shorthand, gauge: &Symbol, formula: &Expr) -> Vec<(Symbol,
 
 /// A negative product with its sign taken into a difference: k (1 − R0) for −k (R0 − 1).
 pub(super) fn turn_sign(expr: &Expr) -> Expr {
-    let is_difference =
-        |factor: &&Expr| factor.is_sum() && factor.terms().iter().any(Expr::has_minus_sign);
+    let is_difference = |factor: &&Expr| {
+        factor.is_sum()
+            && !factor.terms()[0].is_one()
+            && factor.terms().iter().any(Expr::has_minus_sign)
+    };
     let differences = expr.factors().iter().filter(is_difference).filter(|_| expr.has_minus_sign());
     match differences.max_by_key(|difference| difference.terms().iter().any(Expr::is_constant)) {
         Some(difference) => {
