@@ -185,7 +185,8 @@ fn split(short: &Shorthand, whole: &[Expr]) -> Vec<Vec<Expr>> {
     best
 }
 
-fn factor_count(short: &Shorthand, whole: &[Expr]) -> Option<usize> {
+/// The number of irreducible factors of a monic polynomial, at one point with its names written out.
+pub(super) fn factor_count(short: &Shorthand, whole: &[Expr]) -> Option<usize> {
     let drawn = |symbol: &Symbol| Expr::from_f64((short.signs.sample(symbol, 5) * 1e6).round());
     let number =
         |c: &Expr| short.opened(&short.in_sums(c)).substitute(drawn).as_rational().cloned();

@@ -88,7 +88,18 @@ impl Tabulator<'_> {
                         states.filter(|state| !factor.states.contains(state)).collect::<Vec<_>>(),
                     );
                 }
-                None => factors.push(self.factor(coefficients, quotient, states.collect())),
+                None => {
+                    // A divisor that is a factor already has names for its coefficients.
+                    let quotient = quotient.map(|(whole, divisor)| {
+                        let divisor: Vec<Expr> =
+                            divisor.iter().map(|c| self.draft.short.tidy(c)).collect();
+                        let named = factors
+                            .iter()
+                            .find(|factor| factor.raw == divisor && divisor.len() > 1);
+                        (whole, named.map_or(divisor, |factor| factor.coefficients.clone()))
+                    });
+                    factors.push(self.factor(coefficients, quotient, states.collect()));
+                }
             }
         }
         factors
@@ -248,12 +259,8 @@ fn by_division(
 ) -> Vec<Expr> {
     let mut coefficient = |k: usize| {
         let earlier = |j: usize| if j == k { Expr::one() } else { Expr::from(&names[k - j - 1]) };
-        let taken: Vec<Expr> = divisor
-            .iter()
-            .take(k + 1)
-            .enumerate()
-            .map(|(j, d)| -(short.tidy(d) * earlier(j)))
-            .collect();
+        let taken: Vec<Expr> =
+            divisor.iter().take(k + 1).enumerate().map(|(j, d)| -(d * earlier(j))).collect();
         let formula = short.tidy(&whole[k]) + Expr::sum(taken);
         short.show(&formula)
     };

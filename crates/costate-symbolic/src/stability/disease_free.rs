@@ -9,7 +9,8 @@ use super::flows::components;
 use super::region::{Bound, Population};
 use super::search::{Field, search};
 use super::setting::Setting;
-use super::signs::Range;
+use super::shorthand::Shorthand;
+use super::signs::{Known, Range};
 use super::spectrum::eigenvalues;
 use super::system::Adjustment;
 
@@ -23,6 +24,8 @@ pub struct DiseaseFree {
     pub marks: Vec<Symbol>,
     /// Each state's value.
     pub point: Option<Vec<f64>>,
+    /// What must be positive for no state to be negative. What follows takes it to be so.
+    pub conditions: Vec<Expr>,
     /// The choices made where the equations do not single out one state.
     pub choices: Vec<Choice>,
     /// The states without a formula, as indices: their values were found numerically.
@@ -114,12 +117,10 @@ impl DiseaseFree {
 
     /// `expr` at this state.
     pub(super) fn at(&self, setting: &Setting, expr: &Expr) -> Expr {
-        expr.substitute(|symbol| {
-            self.stand_ins
-                .get(symbol)
-                .cloned()
-                .or_else(|| Some(self.at(setting, setting.definitions.get(symbol)?)))
-        })
+        let defined = |symbol: &Symbol| Some(self.at(setting, setting.definitions.get(symbol)?));
+        let there = expr
+            .substitute(|symbol| self.stand_ins.get(symbol).cloned().or_else(|| defined(symbol)));
+        setting.short.signs.settle(&there, &setting.short.names)
     }
 }
 
@@ -214,9 +215,22 @@ fn disease_free(setting: &mut Setting, last: bool) -> Result<DiseaseFree, NoThre
         choices = vec![Choice::Initial];
     }
     let point = formulas.iter().map(|formula| setting.short.value(formula)).collect();
+    let conditions = assume_existence(&mut setting.short, &formulas);
     let stand_ins = stand_ins(setting, &marks, &formulas);
     let formulas = formulas.iter().map(|formula| setting.short.show(formula)).collect();
-    Ok(DiseaseFree { formulas, marks, point, choices, implicit, stand_ins })
+    Ok(DiseaseFree { formulas, marks, conditions, point, choices, implicit, stand_ins })
+}
+
+/// Takes the factors of unknown sign to be positive, as they are at the model's values.
+fn assume_existence(short: &mut Shorthand, formulas: &[Expr]) -> Vec<Expr> {
+    let mut conditions = Vec::new();
+    for (base, _) in formulas.iter().flat_map(Expr::factors).map(Expr::base_and_exponent) {
+        if base.is_sum() && short.sign(&base) == Known::Unknown && short.likely(&base) > 0.0 {
+            conditions.push(short.show(&base));
+            short.signs.assume_positive(base);
+        }
+    }
+    conditions
 }
 
 /// Where a population only ever changes in proportion to its size, asks for steady shares of its
@@ -395,7 +409,7 @@ fn stand_ins(
     formulas: &[Expr],
 ) -> FxHashMap<Symbol, Expr> {
     let Setting { system, short, populations, .. } = setting;
-    let named = |short: &mut super::shorthand::Shorthand, name: Symbol, formula: Expr| {
+    let named = |short: &mut Shorthand, name: Symbol, formula: Expr| {
         let is_simple = formula.is_constant() || short.show(&formula).as_symbol().is_some();
         if is_simple { formula } else { short.name(name, formula) }
     };

@@ -1,7 +1,8 @@
 //! Equilibria as formulas.
 
-use costate_algebra::{Expr, Symbol};
+use costate_algebra::{Budget, Expr, Symbol, Truth};
 
+use super::characteristic::factor_count;
 use super::conserved::{Conserved, with_levels};
 use super::descartes::{Condensed, condense, normalised};
 use super::disease_free::DiseaseFree;
@@ -12,7 +13,7 @@ use super::region::Bound;
 use super::setting::Setting;
 use super::shorthand::Shorthand;
 use super::signs::Range;
-use super::with_r0::{Levels, turn_sign};
+use super::with_r0::{Levels, added_first, turn_sign};
 
 /// The most states for which endemic equilibria are sought as formulas.
 const STATES: usize = 16;
@@ -51,7 +52,7 @@ pub struct Family {
     pub force: Option<Expr>,
     /// The marks that may take any value: the family is then a line or a surface.
     pub free: Vec<Symbol>,
-    /// When closed formulas give no negative state.
+    /// When the formulas give no negative state, for a positive root if there is a polynomial.
     pub existence: Existence,
     /// The Jacobian there and its tables; `None` past the budget.
     pub linearisation: Option<Linearisation>,
@@ -236,7 +237,19 @@ pub(super) fn families(setting: &mut Setting, quest: &Quest<'_>, kind: Kind) -> 
         nonzero: &nonzero,
         non_negative: system.compartments,
     };
-    let (mut branches, whole) = solve(&mut setting.short, &problem);
+    let (mut branches, mut whole) = solve(&mut setting.short, &problem);
+    if branches
+        .iter()
+        .filter_map(|branch| branch.root.as_ref())
+        .any(|(_, coefficients)| hides_a_factor(&setting.short, coefficients))
+    {
+        let opened: Vec<Expr> =
+            equations.iter().map(|equation| setting.short.opened(equation)).collect();
+        let again = solve(&mut setting.short, &Problem { equations: &opened, ..problem });
+        if again.1 {
+            (branches, whole) = again;
+        }
+    }
     branches.sort_by_key(|branch| branch.values.iter().filter(|value| !value.is_zero()).count());
     let whole = whole && branches.len() <= FAMILIES;
     let writer = Writer {
@@ -248,6 +261,15 @@ pub(super) fn families(setting: &mut Setting, quest: &Quest<'_>, kind: Kind) -> 
         meanings: &meanings,
     };
     (branches.iter().take(FAMILIES).map(|branch| writer.draft(setting, branch)).collect(), whole)
+}
+
+/// Whether a polynomial that is irreducible in named sums splits, or loses its degree, without them.
+fn hides_a_factor(short: &Shorthand, coefficients: &[Expr]) -> bool {
+    let monic: Vec<Expr> =
+        coefficients[1..].iter().map(|coefficient| coefficient / &coefficients[0]).collect();
+    let leading = short.opened(&coefficients[0]);
+    factor_count(short, &monic)
+        .map_or_else(|| leading.vanishes(Budget::default()) == Truth::True, |count| count > 1)
 }
 
 /// Replaces each total whose value at equilibrium is known by that value.
@@ -355,6 +377,9 @@ impl Writer<'_> {
         family.polynomial = polynomial;
         if let Some((root, raw)) = &branch.root {
             let meaning = &self.meanings[*root];
+            if steps.iter().all(|(_, formula)| short.sign(formula).is_not_negative()) {
+                family.existence = Existence::Always;
+            }
             family.force = (*root >= count).then(|| {
                 let formula = short.tidy(&marked(meaning));
                 short.show(&formula)
@@ -506,9 +531,13 @@ fn existence(short: &mut Shorthand, levels: &Levels, values: &[Expr]) -> Existen
             Existence::AboveOne(level.number.clone())
         }
         _ => {
-            let others = needed.into_iter().map(|(factor, positive)| {
-                short.show(&if positive { factor } else { turn_sign(&-factor) })
-            });
+            let needed: Vec<Expr> = needed
+                .into_iter()
+                .map(|(factor, positive)| if positive { factor } else { factor.negate_terms() })
+                .collect();
+            *short = above;
+            needed.iter().for_each(|factor| short.signs.assume_positive(factor.clone()));
+            let others = needed.iter().map(|factor| added_first(&short.show(factor)));
             Existence::Where(
                 level
                     .map(|level| Expr::from(&level.number) - Expr::one())

@@ -11,7 +11,7 @@ use super::flows::distribute;
 use super::setting::Setting;
 use super::shorthand::Shorthand;
 use super::tidy::READABLE;
-use super::with_r0::{Levels, turn_sign};
+use super::with_r0::{Levels, added_first, turn_sign};
 
 /// The most terms of a coefficient for which the entries' terms keep names of their own.
 const SHORT: usize = 16;
@@ -59,11 +59,7 @@ pub(super) fn linearise(ground: &Ground<'_>, draft: &mut Draft) -> Option<Linear
     let names = |block: &Vec<usize>| {
         block.iter().map(|&i| ground.setting.system.states[i].clone()).collect()
     };
-    let shown = |entry: &Expr| {
-        let mut terms = turn_sign(entry).terms().to_vec();
-        terms.sort_by_key(Expr::has_minus_sign);
-        draft.short.show(&Expr::sum(terms))
-    };
+    let shown = |entry: &Expr| draft.short.show(&added_first(&turn_sign(entry)));
     Some(Linearisation {
         jacobian: jacobian.iter().map(|row| row.iter().map(shown).collect()).collect(),
         abbreviations,

@@ -136,6 +136,10 @@ pub(super) fn populations(
             }
         }
     }
+    for population in &mut found {
+        population.rate = short.show(&population.rate);
+        population.majorant = population.majorant.as_ref().map(|majorant| short.show(majorant));
+    }
     for population in found.iter_mut().filter(|population| population.bound == Bound::Unknown) {
         if let Some(limit) = ceiling(system, short, population) {
             (population.value, population.bound) = (short.value(&limit), Bound::Ceiling(limit));
@@ -206,7 +210,10 @@ fn bounded(
             + signed_multiple(square, &total.powi(2))
     };
     if let Some(rest) = rest {
-        population.rate = majorant(Expr::zero()) + by_state(system, short, &(rest + &foreign));
+        let in_total = majorant(Expr::zero()) + by_state(system, short, &(&rest + &foreign));
+        if rest.is_zero() || in_total.size() < 3 * population.rate.size() / 2 {
+            population.rate = in_total;
+        }
     }
     let Some(supply) = greatest_supply(system, short, all, &foreign) else { return population };
     population.majorant = Some(majorant(supply.clone()));

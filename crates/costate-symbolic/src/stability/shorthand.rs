@@ -25,6 +25,7 @@ pub(super) struct Shorthand {
     pub(super) sums: Vec<(Symbol, Expr)>,
     by_body: FxHashMap<Expr, Symbol>,
     pub taken: Names,
+    decimals: bool,
     ranks: FxHashMap<Symbol, usize>,
     numbers: FxHashMap<Symbol, f64>,
     /// A typical value that is never 0, which decides the way round that a difference is written.
@@ -32,6 +33,15 @@ pub(super) struct Shorthand {
     pub(super) tidied: FxHashMap<Expr, Expr>,
     /// The letter of the names for sums that recur.
     pub(super) recurring: Option<&'static str>,
+}
+
+fn has_decimal(expr: &Expr) -> bool {
+    let mut found = false;
+    expr.visit(&mut |part| {
+        found |= matches!(part.node(), Node::Number(number) if number.is_decimal());
+        !found
+    });
+    found
 }
 
 impl Shorthand {
@@ -45,6 +55,7 @@ impl Shorthand {
             sums: Vec::new(),
             by_body: FxHashMap::default(),
             taken: system.names.clone(),
+            decimals: system.rates.iter().any(has_decimal),
             ranks: FxHashMap::default(),
             numbers: FxHashMap::default(),
             guides: FxHashMap::default(),
@@ -188,8 +199,19 @@ impl Shorthand {
     pub fn show(&self, expr: &Expr) -> Expr {
         expr.replace(&mut |part| match part.as_symbol() {
             Some(symbol) => self.hidden.get(symbol).cloned(),
-            None => self.aliases.get(part).cloned(),
+            None => self.aliases.get(part).cloned().or_else(|| self.in_decimals(part)),
         })
+    }
+
+    /// A number as a decimal if the equations have decimals, but never an exponent.
+    fn in_decimals(&self, part: &Expr) -> Option<Expr> {
+        match part.node() {
+            Node::Number(number) if self.decimals => Some(Expr::decimal(number.value().clone())),
+            Node::Power(base, exponent) if self.decimals && exponent.is_constant() => {
+                Some(self.show(base).pow(exponent.clone()))
+            }
+            _ => None,
+        }
     }
 
     pub fn show_matrix(&self, rows: &[Vec<Expr>]) -> Vec<Vec<Expr>> {

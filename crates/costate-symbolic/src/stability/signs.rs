@@ -99,6 +99,8 @@ impl Known {
 pub struct Grounds {
     /// Whether negative terms cancel once names and brackets are multiplied out.
     pub multiplied_out: bool,
+    /// Whether it takes the conditions under which the equilibrium exists, such as R0 > 1.
+    pub by_existence: bool,
     /// The shares and controls whose upper bounds are needed, each with its bound.
     pub bounds: Vec<(Expr, Expr)>,
 }
@@ -106,6 +108,7 @@ pub struct Grounds {
 impl Grounds {
     fn add(&mut self, other: Self) {
         self.multiplied_out |= other.multiplied_out;
+        self.by_existence |= other.by_existence;
         for bound in other.bounds {
             if !self.bounds.contains(&bound) {
                 self.bounds.push(bound);
@@ -120,6 +123,8 @@ pub(super) struct Signs {
     ranges: FxHashMap<Symbol, Range>,
     /// Sets of positive parameters whose sum is below 1.
     shares: Vec<Vec<Symbol>>,
+    /// Differences that are positive where the equilibrium at hand exists.
+    given: Vec<Expr>,
     proved: FxHashMap<Expr, (Known, Grounds)>,
 }
 
@@ -127,6 +132,41 @@ impl Signs {
     pub fn assume(&mut self, symbol: Symbol, range: Range) {
         self.proved.retain(|expr, (sign, _)| *sign != Known::Unknown && !expr.contains(&symbol));
         self.ranges.insert(symbol, range);
+    }
+
+    pub fn assume_positive(&mut self, difference: Expr) {
+        self.proved.retain(|_, (sign, _)| *sign != Known::Unknown);
+        self.given.push(difference);
+    }
+
+    /// `expr` without the `min`, `max`, `abs` and `sign` whose outcome is known, as in min(0, K).
+    pub fn settle(&self, expr: &Expr, names: &Definitions) -> Expr {
+        let mut signs = None;
+        expr.transform(&mut |part| {
+            let Node::Call(
+                function @ (Function::Min | Function::Max | Function::Abs | Function::Sign),
+                inside,
+            ) = part.node()
+            else {
+                return part;
+            };
+            let gap = inside.get(1).map_or_else(|| inside[0].clone(), |second| &inside[0] - second);
+            let sign = signs.get_or_insert_with(|| self.clone()).prove(&gap, names).0;
+            let unit = Expr::integer(if sign.is_not_negative() { 1 } else { -1 });
+            match function {
+                _ if sign == Known::Unknown => part,
+                Function::Abs => unit * gap,
+                Function::Sign => {
+                    if sign.is_strict() {
+                        unit
+                    } else {
+                        part
+                    }
+                }
+                _ => inside[usize::from(sign.is_not_negative() == (*function == Function::Min))]
+                    .clone(),
+            }
+        })
     }
 
     pub fn range(&self, symbol: &Symbol) -> Option<&Range> {
@@ -176,6 +216,12 @@ impl Signs {
             return known.clone();
         }
         let mut grounds = Grounds::default();
+        if let Some(given) =
+            self.given.iter().find(|given| *given == expr || given.negate_terms() == *expr)
+        {
+            grounds.by_existence = true;
+            return (if given == expr { Known::Positive } else { Known::Negative }, grounds);
+        }
         let mut sign = self.by_shape(expr, names, &mut grounds);
         if sign == Known::Unknown && expr.is_sum() {
             (sign, grounds) = self.by_expansion(expr, names).unwrap_or((sign, grounds));
@@ -269,7 +315,7 @@ impl Signs {
         };
         let sign = if self.avoids_zero(&open) { sign } else { sign.weakened() };
         let multiplied_out = !sum.terms().iter().any(Expr::is_constant);
-        Some((sign, Grounds { multiplied_out, bounds }))
+        Some((sign, Grounds { multiplied_out, by_existence: !shifted.is_empty(), bounds }))
     }
 
     /// The sign inside the ranges, if the coefficients above and below the bar each have one.

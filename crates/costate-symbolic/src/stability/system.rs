@@ -208,9 +208,11 @@ impl System {
 
     /// `expr`, in states, where no one is infected.
     pub(super) fn without_infection(&self, expr: &Expr) -> Expr {
-        expr.substitute(|symbol| {
-            self.place(symbol).filter(|&i| self.is_infected(i)).map(|_| Expr::zero())
-        })
+        let is_infected = |symbol: &Symbol| self.place(symbol).is_some_and(|i| self.is_infected(i));
+        self.signs.settle(
+            &expr.substitute(|symbol| is_infected(symbol).then(Expr::zero)),
+            &self.definitions,
+        )
     }
 
     /// The constants of `expr` whose value is 0.

@@ -89,7 +89,9 @@ impl Shorthand {
         let factored = expr.factor(&self.order([expr]), Budget::terms(READABLE)).ok()?;
         let changed = factored.factors().iter().map(|factor| match factor.base_and_exponent() {
             (base, exponent) if base.is_sum() && exponent.as_integer().is_some() => {
-                let turned = self.guide(&base) < 0.0;
+                let minuses = base.terms().iter().filter(|term| term.has_minus_sign()).count();
+                let turned =
+                    minuses == base.terms().len() || (minuses > 0 && self.guide(&base) < 0.0);
                 let positive = change(self, &if turned { base.negate_terms() } else { base });
                 (if turned { -positive } else { positive }).pow(exponent)
             }

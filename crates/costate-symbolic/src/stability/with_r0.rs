@@ -213,12 +213,7 @@ pub(super) fn turn_sign(expr: &Expr) -> Expr {
     let differences = expr.factors().iter().filter(is_difference).filter(|_| expr.has_minus_sign());
     match differences.max_by_key(|difference| difference.terms().iter().any(Expr::is_constant)) {
         Some(difference) => {
-            let (added, taken): (Vec<Expr>, Vec<Expr>) = difference
-                .terms()
-                .iter()
-                .map(|term| -term)
-                .partition(|term| !term.has_minus_sign());
-            let turned = Expr::sum(added.into_iter().chain(taken));
+            let turned = added_first(&difference.negate_terms());
             Expr::product(
                 (-expr)
                     .factors()
@@ -229,4 +224,11 @@ pub(super) fn turn_sign(expr: &Expr) -> Expr {
         }
         None => expr.clone(),
     }
+}
+
+/// A sum with what is added before what is taken away.
+pub(super) fn added_first(sum: &Expr) -> Expr {
+    let mut terms = sum.terms().to_vec();
+    terms.sort_by_key(Expr::has_minus_sign);
+    Expr::sum(terms)
 }

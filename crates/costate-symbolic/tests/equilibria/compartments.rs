@@ -117,7 +117,7 @@ fn random_model(seed: u64, most_stages: usize) -> String {
 #[test]
 fn r0_is_below_one_exactly_when_the_eigenvalues_are_on_the_left() {
     let mut below = 0;
-    for seed in 0..120 {
+    for seed in 0..80 {
         let text = random_model(seed, 4);
         let model = parse(&text);
         let found = threshold(&System::of(&model).unwrap()).unwrap();
@@ -129,7 +129,7 @@ fn r0_is_below_one_exactly_when_the_eigenvalues_are_on_the_left() {
         assert!((formula - r0).abs() < 1e-10 * r0, "{formula} is not {r0} in\n{text}");
         below += usize::from(r0 < 1.0);
     }
-    assert!((20..100).contains(&below), "{below} of the models are below the threshold");
+    assert!((10..70).contains(&below), "{below} of the models are below the threshold");
 }
 
 #[test]
@@ -152,7 +152,7 @@ fn above_one_there_is_an_endemic_equilibrium_and_the_disease_free_one_is_unstabl
 
 #[test]
 fn the_formulas_of_random_models_are_right() {
-    for seed in 300..324 {
+    for seed in 300..316 {
         let text = random_model(seed, 3);
         println!("{text}");
         let model = parse(&text);

@@ -148,7 +148,7 @@ fn the_formulas_of_the_examples_are_right() {
 
 #[test]
 fn the_formulas_of_other_kinds_of_model_are_right() {
-    let names = "cholera dengue immigration lorenz media quarantine relapse ricker ross saturated_treatment \
+    let names = "aquatic capacity two_groups cholera dengue immigration lorenz media quarantine relapse ricker ross saturated_treatment \
                  seir_standard sirs_closed two_strains within_host";
     for name in names.split_whitespace() {
         println!("{name}");

@@ -112,7 +112,7 @@ fn condition(document: &mut Document, found: &CentreManifold) {
             document.paragraph(text!("It is backward for all admissible parameters."))
         }
         Backward::When(greater, lesser) => document
-            .paragraph(text!("In general it is backward exactly when"))
+            .paragraph(text!("In general it is backward exactly when this holds at $R0 = 1$:"))
             .equation(math!("{} > {}", greater, lesser)),
         _ => document.paragraph(text!("It is never backward, for any admissible parameters.")),
     };

@@ -77,7 +77,7 @@ impl<'a> Columns<'a> {
 }
 
 /// A measure's name in a table or on an axis.
-fn label(measure: &Measure) -> Text {
+pub(super) fn label(measure: &Measure) -> Text {
     match measure {
         Measure::Objective(Along::Optimum) => text!("optimal $J$"),
         Measure::Objective(Along::Baseline) => text!("$J$ without control"),

@@ -17,7 +17,7 @@ type Bar<'a> = (&'a Symbol, f64, Option<(f64, f64)>);
 pub fn figure(model: &Model, result: &Sensitivity) -> Figure {
     let mut panels = Vec::new();
     for study in &result.studies {
-        let name = name(model, study);
+        let name = name(study);
         let indices: Vec<(&Symbol, Option<f64>)> = match &study.local {
             Ok(Local::Formulas(found)) => {
                 found.indices.iter().map(|index| (&index.constant, index.value)).collect()

@@ -14,6 +14,7 @@ pub use figure::figure;
 pub use json::{json, rows, sample_rows};
 
 use super::model::Extent;
+use super::scan::label;
 use super::stability::{Glossary, about, cell, threshold_warnings, valued};
 use crate::{Document, Math, Table, Text, math, text};
 
@@ -24,7 +25,7 @@ pub fn document(model: &Model, result: &Sensitivity, extent: Extent) -> Document
         document.warning(warning);
     }
     for study in &result.studies {
-        let name = name(model, study);
+        let name = name(study);
         match &study.local {
             Ok(Local::Formulas(indices)) => formulas(
                 document.heading(text!("Sensitivity indices of {}", &name)),
@@ -85,14 +86,13 @@ pub fn warnings(result: &Sensitivity) -> Vec<Text> {
     found
 }
 
-fn name(model: &Model, study: &Study) -> Text {
-    match (&study.measure, &study.local) {
-        (_, Ok(Local::Formulas(indices))) => (&indices.threshold.symbol).into(),
-        (Measure::ReproductionNumber, _) => math!("R0").into(),
-        (Measure::Objective(Along::Optimum), _) => {
-            text!("the optimal {}", costate_symbolic::readable::Names::of(model).capital("J"))
+fn name(study: &Study) -> Text {
+    match &study.local {
+        Ok(Local::Formulas(indices)) => (&indices.threshold.symbol).into(),
+        _ if matches!(study.measure, Measure::Path(..) | Measure::Objective(Along::Optimum)) => {
+            text!("the {}", label(&study.measure))
         }
-        _ => Text::code(&study.name),
+        _ => label(&study.measure),
     }
 }
 

@@ -95,6 +95,9 @@ impl Page<'_> {
             Existence::AboveOne(number) => {
                 Some(text!("It exists, with no negative state, exactly when ${} > 1$.", number))
             }
+            Existence::Unknown if family.polynomial.is_some() && family.kind != Kind::Other => {
+                Some(text!("A positive root counts only if none of these is negative."))
+            }
             Existence::Where(conditions) => Some(text!(
                 "It has no negative state where {}.",
                 Text::and(conditions.iter().map(|condition| math!("{} > 0", condition)))

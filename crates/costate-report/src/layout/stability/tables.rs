@@ -371,9 +371,11 @@ fn generality(condition: &Condition) -> Text {
 }
 
 fn always(grounds: &Grounds) -> Text {
-    let reason = match grounds.multiplied_out {
-        true => text!("always: negative terms cancel"),
-        false => text!("always: all terms are positive"),
+    let reason = match (grounds.by_existence, grounds.multiplied_out) {
+        (false, false) => text!("always: all terms are positive"),
+        (false, true) => text!("always: negative terms cancel"),
+        (true, false) => text!("wherever it exists: all factors are positive"),
+        (true, true) => text!("wherever it exists: negative terms cancel"),
     };
     let bounds = grounds.bounds.iter().map(|(share, bound)| math!("{} <= {}", share, bound));
     if grounds.bounds.is_empty() { reason } else { text!("{}, as {}", reason, Text::and(bounds)) }
@@ -412,7 +414,7 @@ fn conclusion(family: &Family, factors: &[Factor]) -> Text {
     };
     match &family.existence {
         _ if all().any(|holds| *holds == Holds::Never) => {
-            text!("One condition never holds, so the linearisation is never stable.")
+            text!("One condition never holds, so the eigenvalues are never all on the left.")
         }
         _ if !all().all(is_settled) => {
             text!(

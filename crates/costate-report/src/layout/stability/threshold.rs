@@ -60,6 +60,13 @@ impl Page<'_> {
         }
         present.iter().for_each(|&place| self.glossary.shown(&state.marks[place]));
         self.explain(document, &state.formulas);
+        if !state.conditions.is_empty() {
+            let conditions = state.conditions.iter().map(|condition| math!("{} > 0", condition));
+            document.paragraph(text!(
+                "This state exists where {}, which is assumed from here on.",
+                Text::and(conditions)
+            ));
+        }
         if !state.implicit.is_empty() {
             let names = state.implicit.iter().map(|&place| &state.marks[place]).take(12);
             document.paragraph(text!(
