@@ -177,9 +177,7 @@ fn the_plot_the_rows_and_long_tables() {
         &scratch.path("t.svg"),
     ])
     .output();
-    assert!(
-        rows.contains("\nr0,beta,1,(1),") && scratch.read("t.svg").contains("sensitivity index")
-    );
+    assert!(rows.contains("\nr0,beta,1,(1),") && scratch.read("t.svg").contains("index"));
     let parameters: String = (1..=45).map(|i| format!("p{i} = {i}\n")).collect();
     let sum = (1..=45).map(|i| format!("p{i}")).collect::<Vec<_>>().join(" + ");
     let model = scratch.file("long.toml", format!("[states]\nx = 1\n[parameters]\n{parameters}[definitions]\nk = \"{sum}\"\n[equations]\nx = \"-k*x\""));

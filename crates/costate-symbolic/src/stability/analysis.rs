@@ -2,6 +2,8 @@
 
 use costate_algebra::{Algebraic, Expr, Rational, Symbol};
 
+use rustc_hash::FxHashSet;
+
 use super::assumptions::{Claim, Standing};
 use super::conserved::{Conserved, conserved};
 use super::disease_free::{NoThreshold, with_disease_free};
@@ -29,6 +31,9 @@ pub struct Stability {
     pub threshold: Result<Threshold, NoThreshold>,
     /// The quantities that never change.
     pub conserved: Vec<Conserved>,
+    /// The states that only count infections or their outcome, and so keep growing at what would
+    /// otherwise be an endemic equilibrium.
+    pub counters: Vec<Symbol>,
     /// The equilibria as formulas, the disease-free state first.
     pub families: Vec<Family>,
     /// Whether the search for formulas gave up on no case.
@@ -131,6 +136,7 @@ pub fn stability(system: &System) -> Stability {
     add_tables(&ground, &mut drafts, &mut equilibria);
     Stability {
         states: setting.system.states.clone(),
+        counters: counters(&setting),
         adjustments: setting.system.adjustments.clone(),
         abbreviations: setting.short.abbreviations(0),
         families: drafts.into_iter().map(|draft| draft.family).collect(),
@@ -143,6 +149,25 @@ pub fn stability(system: &System) -> Stability {
         completeness,
         variable,
     }
+}
+
+/// The states that no equation holds and that the infected feed, in a population with recruits.
+fn counters(setting: &Setting) -> Vec<Symbol> {
+    let system = &setting.system;
+    let is_open = |population: &super::Population| {
+        population.rate.terms().iter().any(|term| !term.has_minus_sign() && !system.moves(term))
+    };
+    if system.infected.is_empty() || !setting.populations.iter().any(is_open) {
+        return Vec::new();
+    }
+    let used: FxHashSet<Symbol> =
+        system.rates.iter().flat_map(|rate| system.definitions.leaves(rate)).collect();
+    let counts = |(state, rate): &(&Symbol, &Expr)| {
+        !used.contains(state)
+            && !rate.is_zero()
+            && system.without_infection(&system.in_states(rate)).is_zero()
+    };
+    system.states.iter().zip(&system.rates).filter(counts).map(|(state, _)| state.clone()).collect()
 }
 
 /// The names of the states' values at an equilibrium.

@@ -33,6 +33,8 @@ pub(super) struct Blocks(Vec<(Vec<usize>, Option<Vec<Expr>>)>);
 impl Blocks {
     /// A total that obeys a linear equation of its own gives an eigenvalue at once. It takes the
     /// place of one state as a coordinate, which leaves a smaller matrix.
+    ///
+    /// A block is past the budget if a coefficient has more than `terms` terms.
     pub fn of(setting: &Setting, short: &Shorthand, jacobian: &[Vec<Expr>], terms: usize) -> Self {
         let mut matrix = jacobian.to_vec();
         let mut found = Vec::new();
@@ -151,11 +153,14 @@ fn characteristic(
     }
     let rows: Vec<Vec<Expr>> =
         block.iter().map(|&i| block.iter().map(|&j| jacobian[i][j].clone()).collect()).collect();
-    let ring =
-        Ring::new(&short.order(rows.iter().flatten()), rows.iter().flatten(), Budget::terms(terms));
+    let ring = Ring::new(
+        &short.order(rows.iter().flatten()),
+        rows.iter().flatten(),
+        Budget::terms(READABLE),
+    );
     let coefficients = ring.matrix(&rows).ok()?.characteristic().ok()?;
     let short_enough =
-        coefficients.iter().all(|coefficient| coefficient.numerator().term_count() <= terms / 8);
+        coefficients.iter().all(|coefficient| coefficient.numerator().term_count() <= terms);
     short_enough
         .then(|| coefficients[1..].iter().map(|coefficient| coefficient.to_expr()).collect())
 }

@@ -3,7 +3,8 @@
 use costate_algebra::{Budget, Expr, Ring, Symbol};
 
 use super::characteristic::RawFactor;
-use super::families::{Draft, Existence};
+use super::existence::Existence;
+use super::families::Draft;
 use super::linearisation::Ground;
 use super::shorthand::Shorthand;
 use super::signs::{Grounds, Known};

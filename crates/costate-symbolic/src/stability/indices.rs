@@ -5,6 +5,8 @@
 
 use costate_algebra::{Expr, Node, Symbol};
 
+use rustc_hash::FxHashMap;
+
 use super::System;
 use super::disease_free::{NoThreshold, with_disease_free};
 use super::next_generation::{Threshold, next_generation};
@@ -116,11 +118,24 @@ fn index_of(short: &mut Shorthand, expr: &Expr, constant: &Symbol) -> Expr {
             Expr::sum(index_of(short, base, constant).terms().iter().map(|term| term * exponent))
         }
         _ => {
-            let change = short.names.derivative(expr, constant) * Expr::from(constant);
+            let change = change_of(short, expr, constant);
             let (above, below) = (short.tidy(&change), short.tidy(expr));
             short.in_order(&(above / below))
         }
     }
+}
+
+/// p ∂e/∂p, in which a name for a product, such as S⁰, stays as a factor.
+fn change_of(short: &mut Shorthand, expr: &Expr, constant: &Symbol) -> Expr {
+    let mut rates = FxHashMap::default();
+    for name in expr.symbols() {
+        let rate = match short.names.get(&name).filter(|body| body.is_sum()).cloned() {
+            Some(body) => change_of(short, &body, constant),
+            None => Expr::from(&name) * index_of(short, &Expr::from(&name), constant),
+        };
+        rates.insert(name, rate);
+    }
+    expr.derivative_along(&rates)
 }
 
 /// By central differences of fourth order in the logarithm of the constant.

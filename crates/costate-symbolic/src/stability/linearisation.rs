@@ -10,11 +10,12 @@ use super::families::Draft;
 use super::flows::distribute;
 use super::setting::Setting;
 use super::shorthand::Shorthand;
-use super::tidy::READABLE;
 use super::with_r0::{Levels, added_first, turn_sign};
 
 /// The most terms of a coefficient for which the entries' terms keep names of their own.
 const SHORT: usize = 16;
+/// The most terms of a coefficient in marks. One in constants may have twice as many.
+const TERMS: usize = 90;
 /// The longest Jacobian, and the longest coefficient, that is written in the constants alone.
 const LONGEST: (usize, usize) = (220, 110);
 
@@ -166,7 +167,7 @@ fn in_constants(ground: &Ground<'_>, draft: &mut Draft) -> Option<(Vec<Vec<Expr>
             return None;
         }
     }
-    let mut found = Blocks::of(setting, short, &jacobian, READABLE / 4).factors(short);
+    let mut found = Blocks::of(setting, short, &jacobian, TERMS / 2).factors(short);
     for factor in &mut found.factors {
         factor.quotient = None;
         for coefficient in &mut factor.coefficients {
@@ -188,12 +189,12 @@ fn in_names(
 ) -> (Vec<Vec<Expr>>, Blocks) {
     let blocks = triangular_blocks(jacobian.len(), |i, j| !jacobian[i][j].is_zero());
     if draft.principal || blocks.iter().all(|block| block.len() < 3) {
-        let blocks = Blocks::of(setting, &draft.short, &jacobian, READABLE);
+        let blocks = Blocks::of(setting, &draft.short, &jacobian, 2 * TERMS);
         return (jacobian, blocks);
     }
     let marks: Vec<Symbol> = draft.family.marks.iter().flatten().cloned().collect();
     let has_minus = |sum: &Expr| sum.terms().iter().any(Expr::has_minus_sign);
-    let attempt = |whole: bool, terms: usize| {
+    let attempt = |whole: bool| {
         let mut namer = Namer {
             short: draft.short.clone(),
             marks: &marks,
@@ -211,14 +212,14 @@ fn in_names(
         };
         let named: Vec<Vec<Expr>> =
             jacobian.iter().map(|row| row.iter().map(&mut entry).collect()).collect();
-        let blocks = Blocks::of(setting, &namer.short, &named, terms);
+        let blocks = Blocks::of(setting, &namer.short, &named, TERMS);
         (namer.short, named, blocks)
     };
-    let mut best = attempt(false, READABLE / 3);
+    let mut best = attempt(false);
     let longest = |blocks: &Blocks| blocks.longest().unwrap_or(usize::MAX);
     if longest(&best.2) > SHORT {
         // Whole entries hide what cancels between them, so they must gain much.
-        let whole = attempt(true, READABLE / 3);
+        let whole = attempt(true);
         if longest(&whole.2).saturating_mul(3) / 2 < longest(&best.2) {
             best = whole;
         }

@@ -26,6 +26,7 @@ impl Shorthand {
             .map(|factor| factor.base_and_exponent().0)
             .filter(Expr::is_sum)
             .collect();
+        let brackets = [brackets, self.aliased()].concat();
         let Some((folded, stand_ins)) = self.in_multiples(sum, &brackets) else {
             return expr.clone();
         };

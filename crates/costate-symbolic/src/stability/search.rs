@@ -166,6 +166,7 @@ pub(super) fn search(
     let largest = Some(sizes.fold(0.0, |largest: f64, x| largest.max(x.abs())))
         .filter(|&x| x > 0.0)
         .unwrap_or(1.0);
+    let largest = if system.compartments { largest } else { largest.max(1.0) };
     let mut random = fastrand::Rng::with_seed(7);
     let mut found = known.to_vec();
     for attempt in 0..(1200 / size).clamp(3, 160) {

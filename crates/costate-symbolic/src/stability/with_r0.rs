@@ -6,7 +6,7 @@
 
 use costate_algebra::{Budget, Expr, Symbol};
 
-use super::families::Existence;
+use super::existence::Existence;
 use super::next_generation::Threshold;
 use super::shorthand::Shorthand;
 use super::signs::Range;

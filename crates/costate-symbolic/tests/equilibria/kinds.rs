@@ -232,3 +232,15 @@ fn indices_agree_with_differences_of_r0() {
         }
     }
 }
+
+#[test]
+fn a_state_that_only_counts_is_pointed_out() {
+    let counting = CHOLERA
+        .replace("[states]", "[states]\nC = 0")
+        .replace("[equations]", "[equations]\nC = \"beta*S*B\"");
+    assert_eq!(analyse(&parse(&counting)).counters, ["C".into()]);
+    assert!(
+        analyse(&parse(CHOLERA)).counters.is_empty()
+            && analyse(&load("sir_closed", &[])).counters.is_empty()
+    );
+}

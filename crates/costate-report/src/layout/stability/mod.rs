@@ -5,6 +5,7 @@ mod json;
 mod region;
 mod tables;
 mod threshold;
+mod verdicts;
 mod warnings;
 
 use costate_algebra::{Expr, Symbol};
@@ -15,8 +16,8 @@ use costate_symbolic::stability::{Equilibrium, Kind, Stability};
 pub(super) use json::abbreviations;
 pub use json::{equilibria_json, json, rows};
 pub(super) use json::{kind_name, verdict_name};
-pub(super) use tables::verdict as verdict_text;
-pub use tables::verdicts;
+pub(super) use verdicts::verdict as verdict_text;
+pub use verdicts::verdicts;
 pub use warnings::{threshold_warnings, warnings};
 
 use super::model::Extent;

@@ -1,15 +1,12 @@
-//! The Jacobian, the Routh-Hurwitz tables and the verdict of each equilibrium.
+//! The Jacobian and the Routh-Hurwitz tables of each equilibrium.
 
 use costate_algebra::{Expr, Sign};
+use costate_symbolic::readable::tidy_signs;
 use costate_symbolic::stability::{
-    Condition, Equilibrium, Evidence, Existence, Factor, Family, Grounds, Holds, Linearisation,
-    Row, Shape, Spectrum, Threshold, Verdict,
+    Condition, Equilibrium, Existence, Factor, Family, Grounds, Holds, Linearisation, Row, Spectrum,
 };
 
-use costate_model::Model;
-use costate_symbolic::readable::{Names, tidy_signs};
-
-use super::{Page, about, cell, equilibrium_label, kind_text, polynomial};
+use super::{Page, cell, polynomial};
 use crate::{Document, Math, Table, Text, Tone, math, text};
 
 /// The equilibria of a family, each with its name.
@@ -124,6 +121,19 @@ impl Page<'_> {
         );
         document.table(conditions(factors, members));
         self.extent.note_the_rest(document, found.factors.len());
+        let last = factors
+            .iter()
+            .filter_map(|factor| Some((factor.coefficients.len(), factor.coefficients.last()?)));
+        let last = last
+            .filter(|(degree, _)| *degree > 1)
+            .map(|(n, last)| math!("Delta_{} = {} Delta_{}", n, last, n - 1));
+        let last: Vec<Math> = last.collect();
+        if !last.is_empty() {
+            document.paragraph(text!(
+                "The last Hurwitz determinant needs no row of its own, since {}.",
+                Text::and(last)
+            ));
+        }
         if found.unfactored.is_empty() {
             let zero = found.factors.iter().any(is_zero).then(|| {
                 text!("The eigenvalue 0 is always there, as it is on a line of equilibria. The conditions concern the other directions.")
@@ -179,80 +189,6 @@ impl Page<'_> {
             document.paragraph(text!("with")).equations(equations(entries));
         }
     }
-
-    fn spectrum(&self, document: &mut Document, name: &Math, member: &Equilibrium) {
-        let Some(spectrum) = &member.spectrum else {
-            document.paragraph(text!(
-                "The equations have no derivative at {}, so it has no eigenvalues.",
-                name
-            ));
-            return;
-        };
-        let upper: Vec<Math> = spectrum
-            .eigenvalues
-            .iter()
-            .filter(|(_, im)| *im >= 0.0)
-            .map(|&(re, im)| complex(re, im))
-            .collect();
-        let shown = self.extent.shown(upper.len());
-        let values = match shown < upper.len() {
-            true => text!(
-                "At {} the eigenvalues with the largest real parts are {}.",
-                name,
-                Text::and(&upper[..shown])
-            ),
-            false => text!("At {} the eigenvalues are {}.", name, Text::and(upper)),
-        };
-        let mut sentences =
-            vec![values, text!("It is {} ({}).", verdict(spectrum.verdict), shape(spectrum))];
-        let laws = self.analysis.conserved.len();
-        if spectrum.verdict == Verdict::NonHyperbolic
-            && spectrum.verdict_within(laws) == Verdict::Stable
-        {
-            sentences.push(text!("The zero eigenvalues belong to the conserved quantities, and within their level it is stable."));
-        }
-        sentences.push(match spectrum.evidence {
-            Evidence::Exact => text!("This verdict is exact."),
-            Evidence::Certified => text!("This verdict is certified by interval arithmetic."),
-            _ => text!("This verdict rests on floating point alone."),
-        });
-        document.paragraph(Text::join(sentences, " "));
-    }
-}
-
-/// The value of R0, and a table of the equilibria with their verdicts.
-pub fn verdicts(
-    model: &Model,
-    threshold: Option<&Threshold>,
-    equilibria: &[Equilibrium],
-) -> Document {
-    let mut document = Document::about(model);
-    document
-        .equations(threshold.and_then(|threshold| {
-            Some(math!("{} {}", &threshold.symbol, about(threshold.value?)))
-        }));
-    let heads = [
-        text!("Equilibrium"),
-        text!("Kind"),
-        text!("Verdict"),
-        text!("Type"),
-        text!("Largest real part"),
-    ];
-    let mut table = Table::new(heads).numeric([4]);
-    let names = Names::of(model);
-    for (index, equilibrium) in equilibria.iter().enumerate() {
-        let kind = kind_text(equilibrium.kind);
-        let largest = |spectrum: &Spectrum| cell(spectrum.eigenvalues.first().map(|value| value.0));
-        let rest =
-            equilibrium.spectrum.iter().flat_map(|s| [verdict(s.verdict), shape(s), largest(s)]);
-        table.row(
-            [equilibrium_label(&names, equilibria[0].kind, index).into(), kind]
-                .into_iter()
-                .chain(rest),
-        );
-    }
-    document.table(table);
-    document
 }
 
 fn monic(factor: &Factor, variable: &costate_algebra::Symbol) -> Expr {
@@ -430,32 +366,5 @@ fn conclusion(family: &Family, factors: &[Factor]) -> Text {
             text!("So it is locally stable whenever it exists, that is, for ${} > 1$.", number)
         }
         _ => text!("So it is locally stable whenever it exists."),
-    }
-}
-
-fn complex(re: f64, im: f64) -> Math {
-    match (re, im) {
-        (_, 0.0) => re.into(),
-        (0.0, _) => math!("+-{} \\i", im),
-        _ => math!("{} +- {} \\i", re, im),
-    }
-}
-
-pub(crate) fn verdict(verdict: Verdict) -> Text {
-    match verdict {
-        Verdict::Stable => text!("stable"),
-        Verdict::Unstable => text!("unstable"),
-        Verdict::NonHyperbolic => text!("non-hyperbolic"),
-    }
-}
-
-fn shape(spectrum: &Spectrum) -> Text {
-    match spectrum.shape() {
-        Shape::Node => text!("node"),
-        Shape::Focus => text!("focus"),
-        Shape::Saddle => text!("saddle"),
-        Shape::SaddleFocus => text!("saddle-focus"),
-        Shape::Centre => text!("centre"),
-        _ => text!("degenerate"),
     }
 }

@@ -165,7 +165,7 @@ impl Page<'_> {
             }
             (None, Some(value)) => drop(
                 document
-                    .paragraph(text!("No closed form was found. The spectral radius is"))
+                    .paragraph(text!("No closed form was found. The largest root of the characteristic polynomial is"))
                     .equation(math!("{} {}", name, about(value))),
             ),
             (None, None) => drop(document.paragraph(text!(

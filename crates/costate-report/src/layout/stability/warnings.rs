@@ -14,6 +14,9 @@ pub fn warnings(analysis: &Stability) -> Vec<Text> {
             analysis.adjustments.iter().map(adjustment).chain(no_threshold(reason)).collect()
         }
     };
+    found.extend(analysis.counters.iter().map(|state| {
+        text!("{} only accumulates, so it is never at rest while there is infection. Remove its equation to get the endemic equilibria of the other states.", state)
+    }));
     if matches!(analysis.completeness, Completeness::NotRational | Completeness::PastBudget) {
         found.push(text!(
             "The equilibria come from a numerical search, so the list may be incomplete."
