@@ -134,7 +134,7 @@ fn cases(
             CoefficientSign::Fixed(positive) => Some(positive),
             CoefficientSign::Threshold(with) => Some(Some(with) == above),
             CoefficientSign::Open => {
-                let positive = pattern % 2 == 0;
+                let positive = pattern.is_multiple_of(2);
                 pattern /= 2;
                 Some(positive)
             }

@@ -172,7 +172,7 @@ pub(super) fn search(
     for attempt in 0..(1200 / size).clamp(3, 160) {
         // Some starts lie on the faces, where strains or species are missing.
         let on_a_face = attempt % 3 == 2 && size <= 24;
-        let present = |i: &usize| !absent.contains(i) && !(on_a_face && random.u8(..4) == 0);
+        let present = |i: &usize| !(absent.contains(i) || (on_a_face && random.u8(..4) == 0));
         let free: Vec<usize> = (0..size).filter(present).collect();
         let mut start = vec![0.0; size];
         for &i in &free {

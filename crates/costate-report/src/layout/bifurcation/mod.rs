@@ -62,7 +62,7 @@ fn exactly(value: Option<f64>) -> Text {
 }
 
 fn points(diagram: &Diagram) -> Table {
-    let observed = diagram.observed.iter().map(|expr| figure::label(expr));
+    let observed = diagram.observed.iter().map(figure::label);
     let heads = [text!("Kind"), (&diagram.varied.name).into(), math!("R0").into()]
         .into_iter()
         .chain(observed);
