@@ -43,7 +43,7 @@ fn json_places_the_slip_and_gives_a_counterexample() {
         ["control u2", "jacobian V,V", "jacobian L,S", "jacobian L,T", "jacobian T,T"]
     );
     assert_eq!(wrong[0]["hint"], "Wrong sign: `lambda_L*T` should be `-lambda_L*T`.");
-    assert_eq!(wrong[0]["slips"][0]["place"], serde_json::json!([13, 48, 13, 58]));
+    assert_eq!(wrong[0]["slips"][0]["place"], serde_json::json!([13, 47, 13, 57]));
     let example = &wrong[1]["counterexample"];
     let gap = example["claimed"].as_f64().unwrap() - example["expected"].as_f64().unwrap();
     assert!((gap - example["point"]["mu"].as_f64().unwrap()).abs() < 1e-12);

@@ -11,7 +11,7 @@ use super::question::{Intent, Question};
 use super::{Judge, together};
 use crate::facts::{Convention, Facts, World};
 use crate::formula::{Formula, as_written};
-use crate::mend::{Notation, Patch};
+use crate::mend::{Mend, Notation, Patch};
 use crate::read::{Mark, Sense, Side, shapes, tokens};
 use crate::view::{Agreement, View};
 use crate::{Basis, Cause, Fault, Obstacle, Slip, SlipKind, Topic, Verdict};
@@ -63,7 +63,7 @@ impl Judge<'_> {
             }
         }
         if facts.costates.is_empty() {
-            return Some(self.undecided(at, Topic::Control, Obstacle::NoObjective));
+            return self.undecided(at, Topic::Control, Obstacle::NoObjective);
         }
         self.steps(at, Topic::Control.of([control]), &sides, &|judge, side| match shapes::cases(
             &side.tokens,
@@ -182,7 +182,7 @@ impl Judge<'_> {
         let view = View::new(&self.facts.sampler).and(&self.allowances.values, None);
         let optimum = self.optimum(index);
         let found = optimum.as_ref().and_then(|optimum| self.disagreement(&whole, optimum, &view));
-        if let Some(((slips, corrected), (optimum, counterexample))) =
+        if let Some((Mend { slips, corrected, .. }, (optimum, counterexample))) =
             shape.zip(optimum.clone().zip(found.clone()))
         {
             let fault = Fault {
@@ -235,7 +235,7 @@ impl Judge<'_> {
         index: usize,
         clamps: &[Clamp],
         side: Span,
-    ) -> (Vec<Verdict>, Option<(Vec<Slip>, Vec<String>)>) {
+    ) -> (Vec<Verdict>, Option<Mend>) {
         let control = &self.facts.model.controls[index];
         let notation = Notation::of(self.derivation, at);
         let wanted =
@@ -311,7 +311,7 @@ impl Judge<'_> {
         }
         let corrected =
             Vec::from_iter((!patches.is_empty()).then(|| notation.line(side, &patches)));
-        (verdicts, (!slips.is_empty()).then_some((slips, corrected)))
+        (verdicts, (!slips.is_empty()).then_some(Mend { cost: 0.0, slips, corrected }))
     }
 
     /// The verdict on a control's formula inside its clamps.

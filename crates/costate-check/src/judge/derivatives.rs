@@ -48,7 +48,7 @@ impl Judge<'_> {
                     .iter()
                     .any(|(other, f)| sides[*other].span == side.span && f.sense().is_some())
             };
-            others.retain(|side| !is_zero(&side.tokens) && !(is_condition && is_another(side)));
+            others.retain(|side| !(is_zero(&side.tokens) || is_condition && is_another(side)));
         }
         let facts = self.facts;
         let truth_in = |world: &World| match anchor.sense() {
@@ -263,7 +263,7 @@ impl Judge<'_> {
             return None;
         }
         if self.facts.costates.is_empty() && ["lambda", "p", "psi"].contains(&stem(&name).0) {
-            return Some(self.undecided(at, Topic::Costate, Obstacle::NoObjective));
+            return self.undecided(at, Topic::Costate, Obstacle::NoObjective);
         }
         let error = self
             .derivation

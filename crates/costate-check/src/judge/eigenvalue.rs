@@ -3,13 +3,14 @@
 use costate_algebra::{Expr, Symbol, Univariate};
 use costate_model::notation::{Kind, Token};
 
+use super::derivatives::is_zero;
 use super::question::{Intent, Question};
 use super::spectrum::{Candidate, LEADS, VARIABLES};
 use super::views::Place;
 use super::{Judge, together};
 use crate::facts::{Facts, Polynomial};
 use crate::formula::Formula;
-use crate::read::{Head, Side, stem};
+use crate::read::{Head, Side, spelt, stem};
 use crate::sample::{BITS, Sample};
 use crate::view::View;
 use crate::{Basis, Obstacle, Topic, Verdict};
@@ -119,6 +120,51 @@ impl Judge<'_> {
             return (intent == Intent::Plain).then_some(Verdict::Undecided(Obstacle::GaveUp));
         };
         self.verdict(formula, &self.nearest_first(formula, question.with_intent(intent)))
+    }
+
+    /// `tr(J) = …` and `det(J) = …`: the sum and the product of the eigenvalues, or of a block's.
+    pub(super) fn trace_or_determinant(&mut self, at: usize) -> Option<()> {
+        let (first, rest) = self.statement(at).sides[0].tokens.split_first()?;
+        let operator = match &first.kind {
+            Kind::Command(name) => name.to_lowercase(),
+            _ => first
+                .word()
+                .filter(|word| self.is_unknown(word) || !rest.is_empty())?
+                .to_lowercase(),
+        };
+        let name = ["trace", "det"]
+            .into_iter()
+            .find(|name| operator == *name || operator == "tr" && *name == "trace")?;
+        let sides: Vec<&Side> =
+            self.right(at).into_iter().filter(|side| !is_zero(&side.tokens)).collect();
+        let last = self
+            .read_known(&sides.last()?.tokens, at)
+            .filter(|_| spelt(rest).starts_with('J') && !spelt(rest).contains('-'))?;
+        let ask = |candidate: Candidate| {
+            let degrees = (self.facts.states.len().min(2)..=self.facts.states.len()).rev();
+            let blocks = degrees
+                .flat_map(|degree| Polynomial::divisors(&candidate.factors, degree, &Expr::one()));
+            let value = |(block, _): (Polynomial, Expr)| {
+                let place = if name == "det" { block.degree() } else { 1 };
+                &block.0[place] * Expr::integer(-1).powi(place as i64)
+            };
+            Question::any_of(blocks.map(value).take(40)).at(vec![candidate.place])
+        };
+        let questions: Vec<Question> = self
+            .candidates(at, last.is_starred())
+            .filter(|c| c.proviso.is_none())
+            .map(ask)
+            .collect();
+        let holds = |question: &&Question| {
+            self.verdict(&last, &(*question).clone().with_intent(Intent::Possible)).is_some()
+        };
+        let question = questions.iter().find(holds).or(questions.first())?;
+        self.chain(
+            at,
+            Topic::Coefficient.of([&Symbol::new(name)]),
+            &sides,
+            &self.nearest_first(&last, question.clone()),
+        )
     }
 
     /// The eigenvalues at the model's values, at each equilibrium that a candidate stands for.

@@ -71,6 +71,8 @@ impl Judge<'_> {
                 is_meant && (label(tuple).is_none() || tuples.len() == 1 && is_defined(tuple))
             })
             .collect();
+        // A tuple of names only labels the formulas that follow it.
+        self.settled[at] |= is_meant && stated.is_empty();
         for tuple in stated {
             let coordinate =
                 |(&state, entry): (&usize, &&[Token])| self.coordinate_of(state, at, entry);

@@ -7,6 +7,7 @@ use costate_model::{Diagnostic, Span};
 use super::Judge;
 use super::equilibrium::without_place;
 use super::question::Question;
+use super::spectrum::VARIABLES;
 use super::split::split_topic;
 use super::views::Place;
 use crate::facts::{Rows, World};
@@ -46,19 +47,23 @@ impl Judge<'_> {
         grids.first()?;
         let heads: Vec<Head> =
             statement.sides.iter().filter_map(|side| Head::of(&side.tokens)).collect();
-        let (facts, judged_before) = (self.facts, self.claims.len());
-        for grid in grids.iter().filter(|grid| !grid.is_determinant) {
+        let facts = self.facts;
+        for grid in &grids {
             let cells = self.cells(at, grid);
-            match heads.iter().find_map(|head| split_topic(head, statement)) {
+            match heads
+                .iter()
+                .find_map(|head| split_topic(head, statement))
+                .filter(|_| !grid.is_determinant)
+            {
                 Some(_) if facts.threshold().is_none() => {
-                    return Some(self.undecided(at, Topic::NewInfections, Obstacle::NoThreshold));
+                    return self.undecided(at, Topic::NewInfections, Obstacle::NoThreshold);
                 }
                 Some(topic) => self.split_matrix(at, topic, &cells),
-                None => self.jacobian(at, heads.first(), &cells),
+                None => self.jacobian(at, heads.first().filter(|_| !grid.is_determinant), cells),
             };
         }
-        (self.claims.len() > judged_before || grids.iter().all(|grid| !grid.is_determinant))
-            .then_some(())
+        // The other sides of a determinant may be a characteristic polynomial.
+        grids.iter().all(|grid| !grid.is_determinant).then_some(())
     }
 
     fn is_split(&self, at: usize) -> bool {
@@ -76,7 +81,8 @@ impl Judge<'_> {
         grid.rows.iter().map(|row| row.iter().map(cell).collect()).collect()
     }
 
-    fn jacobian(&mut self, at: usize, head: Option<&Head>, cells: &Cells) -> Option<()> {
+    fn jacobian(&mut self, at: usize, head: Option<&Head>, mut cells: Cells) -> Option<()> {
+        let shift = take_variable(&mut cells);
         let (facts, statement) = (self.facts, self.statement(at));
         let is_named = head.is_some_and(|head| {
             head.name.starts_with('J') || ["Df", "DF"].contains(&head.name.as_str())
@@ -93,7 +99,16 @@ impl Judge<'_> {
             let row = |row: Vec<Expr>| {
                 row.iter().map(|entry| entry.substitute(|name| point.get(name).cloned())).collect()
             };
-            Some(facts.jacobian(world).into_iter().map(row).collect())
+            let mut rows: Rows = facts.jacobian(world).into_iter().map(row).collect();
+            for (place, row) in rows.iter_mut().enumerate() {
+                if let Some(shift) = &shift {
+                    row.iter_mut()
+                        .filter(|_| !shift.has_minus_sign())
+                        .for_each(|entry| *entry = entry.negate_terms());
+                    row[place] = &row[place] + shift;
+                }
+            }
+            Some(rows)
         };
         let ours = Ours {
             topic: Topic::Jacobian,
@@ -102,7 +117,7 @@ impl Judge<'_> {
             places,
         };
         let is_meant = is_named || statement.is_led_by(&["jacobi"]) && statement.sides.len() == 1;
-        self.entries(at, cells, &ours, is_meant, &|_, _| None).map(drop)
+        self.entries(at, &cells, &ours, is_meant, &|_, _| None).map(drop)
     }
 
     /// Where `J(E_0)`, `J^*` or a plain `J` may be meant, the likeliest first.
@@ -321,6 +336,18 @@ impl Judge<'_> {
             known.into_iter().chain(arrangements(rows.len(), cells.len())).collect();
         all.into_iter().rev().max_by_key(merit).unwrap_or_default()
     }
+}
+
+/// The −λ of J − λI, or the λ of λI − J. The cells then know that name.
+fn take_variable(cells: &mut Cells) -> Option<Expr> {
+    let corner = cells.first()?.first()?.1.as_ref().ok()?;
+    let (variable, _) =
+        corner.unknown().find(|(name, _)| VARIABLES.contains(&name.name()))?.clone();
+    let shift = corner.value.derivative(&variable).as_integer().filter(|slope| slope.abs() == 1)?;
+    for formula in cells.iter_mut().flatten().filter_map(|(_, cell)| cell.as_mut().ok()) {
+        *formula = formula.with_meaning(&variable, &Expr::from(&variable));
+    }
+    Some(Expr::integer(shift) * Expr::from(variable))
 }
 
 /// Ordered choices of `size` out of `count`, those in rising order first.

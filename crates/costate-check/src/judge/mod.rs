@@ -94,6 +94,7 @@ impl<'j> Judge<'j> {
             Self::jacobian_entry,
             Self::eigenvalue,
             Self::characteristic,
+            Self::trace_or_determinant,
             Self::stationarity,
             Self::definition,
             Self::equation,

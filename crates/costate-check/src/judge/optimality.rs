@@ -64,7 +64,7 @@ impl Judge<'_> {
                 .filter_map(Token::word)
                 .any(|word| stem(word).0 == "lambda" && self.is_unknown(word));
             return (head.name == "H" && has_costates)
-                .then(|| self.undecided(at, Topic::Hamiltonian, Obstacle::NoObjective));
+                .then(|| self.undecided(at, Topic::Hamiltonian, Obstacle::NoObjective))?;
         }
         if !self.derivation.is_hamiltonian(&head.name, true)
             || !self.derivation.mentions_costate(at)
@@ -87,8 +87,9 @@ impl Judge<'_> {
         symbol.is_none_or(|symbol| self.derivation.vocabulary.variables.contains(symbol))
     }
 
-    pub(super) fn undecided(&mut self, at: usize, topic: Topic, obstacle: Obstacle) {
+    pub(super) fn undecided(&mut self, at: usize, topic: Topic, obstacle: Obstacle) -> Option<()> {
         self.record(at, topic.of([]), self.statement(at).span, Verdict::Undecided(obstacle));
+        Some(())
     }
 
     /// Where one control, or each that has a closed form, is at its stationary value.

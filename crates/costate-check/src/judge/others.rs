@@ -21,9 +21,9 @@ impl Judge<'_> {
             Some(Mark::Star) => &["_star", ""],
             None => &["", "_here"],
         };
-        let named =
+        let mut named =
             suffixes.iter().filter_map(|suffix| vocabulary.find(&format!("{}{suffix}", head.name)));
-        named.cloned().find(|symbol| vocabulary.is_abbreviation(symbol) && head.power.is_none())
+        named.find(|symbol| vocabulary.is_abbreviation(symbol) && head.power.is_none()).cloned()
     }
 
     /// `β = 0.3`, `u_1 = 0.5` and `S(0) = 990`. A value that is not the model's is wrong only if it

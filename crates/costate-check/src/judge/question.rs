@@ -20,13 +20,15 @@ pub(super) enum Intent {
     Possible,
 }
 
+type TruthIn<'t> = &'t dyn Fn(&World) -> Option<Expr>;
+
 /// What a formula should be.
 #[derive(Clone)]
 pub(super) struct Question<'q> {
     /// The answers that count as right, the usual one first.
     pub truths: Vec<(Expr, Option<Proviso>)>,
     /// The usual answer under other assumptions.
-    pub truth_in: Option<&'q dyn Fn(&World) -> Option<Expr>>,
+    pub truth_in: Option<TruthIn<'q>>,
     /// Formulas that show the answer in other ways. The first is what a wrong claim is told.
     pub forms: Vec<Expr>,
     /// Where it may be meant to hold.

@@ -41,7 +41,7 @@ impl Judge<'_> {
             return is_r0.then_some(());
         }
         if facts.threshold().is_none() {
-            return is_r0.then(|| self.undecided(at, Topic::R0, Obstacle::NoThreshold));
+            return is_r0.then(|| self.undecided(at, Topic::R0, Obstacle::NoThreshold))?;
         }
         let intent = if is_r0 { Intent::Plain } else { Intent::Likely };
         let truth_in = |world: &World| Some(facts.r0(world)?.powi(power));
@@ -122,26 +122,26 @@ impl Judge<'_> {
         views
             .iter()
             .filter(|view| !view.rounds)
-            .any(|view| self.crosses_with_ours(&view.apply(&formula.value), view))
+            .any(|view| self.crosses_with_ours(&view.apply(&formula.value), view) == Some(true))
     }
 
-    /// From seeded points, shrinks one constant at a time until R0 passes 1, and looks at the claim there.
-    fn crosses_with_ours(&self, claim: &Expr, view: &View) -> bool {
-        const SEEDS: u64 = 12;
-        let Some(threshold) = self.facts.threshold() else { return false };
+    /// From seeded points, scales one constant at a time until R0 passes 1. The claim must pass 1
+    /// at every such place, and be on the same side of it at the start.
+    fn crosses_with_ours(&self, claim: &Expr, view: &View) -> Option<bool> {
+        const SEEDS: u64 = 8;
+        const FAR: f64 = 1e4;
+        let (facts, threshold) = (self.facts, self.facts.threshold()?);
         let entries = threshold.f.iter().chain(&threshold.v).flatten();
-        let mut constants: Vec<Symbol> = entries
-            .flat_map(|entry| view.apply(&threshold.definitions.expand(entry)).symbols())
-            .chain(claim.symbols())
-            .collect();
-        constants.sort();
-        constants.dedup();
-        let formula = self.facts.r0(&World::default()).map(|r0| view.apply(&r0));
+        let whole = Expr::sum(
+            entries.map(|entry| view.apply(&threshold.definitions.expand(entry)).powi(2)),
+        );
+        let (constants, shares) = ((whole + claim).symbols(), self.shares());
+        let formula = facts.r0(&World::default()).map(|r0| view.apply(&r0));
         let mut crossings = 0;
         for (seed, moved) in
             (1..=SEEDS).flat_map(|seed| constants.iter().take(60).map(move |moved| (seed, moved)))
         {
-            let sample = self.facts.sampler.sample(seed);
+            let sample = facts.sampler.sample(seed);
             let value = |scale: f64, name: &Symbol| {
                 sample.number(name) * if name == moved { scale } else { 1.0 }
             };
@@ -152,40 +152,46 @@ impl Judge<'_> {
                     .unwrap_or(f64::NAN),
             };
             let theirs = |scale: f64| claim.evaluate(|name| value(scale, name));
-            // Growing a constant is needed too where every sample is far below the threshold.
-            let ends = [1e-4, 1.0, 1e4].map(|scale| (scale, ours(scale)));
-            let is_share =
-                self.facts.model.values().number(&moved.into()).is_some_and(|v| v <= 1.0)
-                    && !ours(1e4).gt(&ours(1.0));
-            if ends[1].1.is_finite() && (ends[1].1 > 1.0) != (theirs(1.0) > 1.0) {
-                return false;
+            let (start, is_one) = (ours(1.0), |value: f64| (value - 1.0).abs() < 1e-7);
+            if start.is_finite() && (start > 1.0) != (theirs(1.0) > 1.0) {
+                return Some(false);
             }
-            let brackets = ends
-                .windows(2)
-                .take(if is_share { 1 } else { 2 })
-                .filter(|pair| pair[0].1 >= 0.0 && pair[1].1 >= 0.0);
-            for pair in brackets.filter(|pair| (pair[0].1 > 1.0) != (pair[1].1 > 1.0)) {
-                let scale = crossing(pair[0].0, pair[1].0, &ours);
-                let is_one = |value: f64| (value - 1.0).abs() < 1e-7;
-                if is_one(ours(scale)) && !is_one(theirs(scale)) && pair[1].0 <= 1.0 {
-                    return false;
+            let ends = [1.0 / FAR].into_iter().chain((!shares.contains(moved)).then_some(FAR));
+            let passed = ends
+                .filter(|&end| (ours(end) > 1.0) != (start > 1.0))
+                .map(|end| crossing(1.0, end, &ours));
+            for scale in passed.filter(|&scale| is_one(ours(scale))) {
+                if !is_one(theirs(scale)) {
+                    return Some(false);
                 }
-                crossings += if is_one(theirs(scale)) { 1 } else { -1 };
-            }
-            if crossings >= 40 {
-                break;
+                crossings += 1;
             }
         }
-        crossings >= 4
+        Some(crossings >= 4)
+    }
+
+    /// The constants that the equations take from 1, and that therefore cannot be large.
+    fn shares(&self) -> Vec<Symbol> {
+        let mut shares = Vec::new();
+        for state in &self.facts.model.states {
+            self.facts.expand(&state.rate).visit(&mut |part| {
+                let taken = part.terms().iter().filter(|term| term.has_minus_sign());
+                shares.extend(
+                    taken.filter(|_| part.terms().contains(&Expr::one())).flat_map(Expr::symbols),
+                );
+                true
+            });
+        }
+        shares
     }
 }
 
 /// Where `value` passes 1 between two scales, by bisection of the logarithm.
-fn crossing(mut low: f64, mut high: f64, value: &dyn Fn(f64) -> f64) -> f64 {
-    let starts_above = value(low) > 1.0;
+fn crossing(mut near: f64, mut far: f64, value: &dyn Fn(f64) -> f64) -> f64 {
+    let starts_above = value(near) > 1.0;
     for _ in 0..45 {
-        let middle = (low * high).sqrt();
-        if (value(middle) > 1.0) == starts_above { low = middle } else { high = middle }
+        let middle = (near * far).sqrt();
+        if (value(middle) > 1.0) == starts_above { near = middle } else { far = middle }
     }
-    low
+    near
 }

@@ -39,7 +39,9 @@ impl Values {
     }
 
     pub fn is_near(self, other: Self) -> bool {
-        (0..3).all(|at| (self.0[at] - other.0[at]).abs() <= TOLERANCE * other.0[at].abs() + 1e-13)
+        other.is_finite()
+            && (0..3)
+                .all(|at| (self.0[at] - other.0[at]).abs() <= TOLERANCE * other.0[at].abs() + 1e-13)
     }
 }
 

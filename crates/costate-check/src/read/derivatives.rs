@@ -61,6 +61,19 @@ pub(crate) fn mark<'t>(name: &Token, after: &'t [Token]) -> Option<(Mark, &'t [T
     }
 }
 
+/// The exponent of a leading `^{*2}`, and what follows.
+pub(super) fn starred_power(tokens: &[Token]) -> Option<(&Token, &[Token])> {
+    let (_, raised) = tokens.split_first().filter(|(caret, _)| caret.kind == Kind::Caret)?;
+    match tokens::argument(raised)? {
+        ([star, power], rest)
+            if matches!(star.kind, Kind::Star | Kind::Caret) && tokens::is_number(power) =>
+        {
+            Some((power, rest))
+        }
+        _ => None,
+    }
+}
+
 /// What follows a leading `(t)`.
 pub(super) fn is_time(tokens: &[Token]) -> Option<&[Token]> {
     match tokens::bracketed(tokens.get(..3)?, Bracket::Round)? {

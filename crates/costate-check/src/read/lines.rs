@@ -95,6 +95,17 @@ fn without_markup(line: &[Letter]) -> (Vec<Letter>, bool) {
     cursor.take_while(|c| c.is_whitespace() || c == '>');
     let mut kept: Vec<Letter> =
         cursor.until_either("#", "//").iter().copied().filter(|l| l.0 != '`').collect();
+    // Markdown's bold type, around a label or around the whole formula.
+    let text = text_of(&kept);
+    if let Some((before, rest)) =
+        text.split_once("**").filter(|(before, _)| !before.contains(char::is_alphabetic))
+        && let Some((bold, _)) =
+            rest.rsplit_once("**").filter(|_| rest.ends_with("**")).or(rest.split_once("**"))
+    {
+        let (open, length) = (before.chars().count(), bold.chars().count());
+        kept.drain(open + 2 + length..open + 4 + length);
+        kept.drain(open..open + 2 + if bold.contains('=') { 0 } else { length });
+    }
     let trim =
         |kept: &mut Vec<Letter>| while kept.pop_if(|last| last.0.is_whitespace()).is_some() {};
     trim(&mut kept);

@@ -215,6 +215,13 @@ impl Reader<'_> {
                     name.span = name.span.join(rest[rest.len() - after.len() - 1].span);
                     name = self.marked(name, mark);
                     rest = after;
+                } else if let Some(after) = self.at_start(&name, rest) {
+                    name.span = name.span.join(rest[2].span);
+                    name = self.marked(name, Mark::Zero);
+                    rest = after;
+                } else if let Some((power, after)) = derivatives::starred_power(rest) {
+                    out.extend([self.marked(name, Mark::Star), rest[0].clone()]);
+                    (name, rest) = (power.clone(), after);
                 } else if let Some(after) = self.bound(&mut name, rest) {
                     rest = after;
                 } else if let Some(after) = self.arguments(&name, rest)? {
@@ -267,6 +274,15 @@ impl Reader<'_> {
                 own("star").unwrap_or(name)
             }
         }
+    }
+
+    /// Takes the `(0)` of `S(0)`, which in a formula stands for the state before infection.
+    fn at_start<'t>(&self, name: &Token, rest: &'t [Token]) -> Option<&'t [Token]> {
+        let (Kind::Name(symbol), model) = (&name.kind, self.derivation.model) else { return None };
+        let (inside, _) = tokens::bracketed(rest.get(..3)?, Bracket::Round)?;
+        let varies = model.states.iter().any(|state| state.symbol == *symbol)
+            || model.definitions.get(symbol).is_some();
+        (varies && spelt(inside) == "0" && name.touches(&rest[0])).then(|| &rest[3..])
     }
 
     /// Makes one name of `u^{max}`.

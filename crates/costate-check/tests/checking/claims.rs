@@ -285,3 +285,47 @@ fn f_and_v_may_count_more_states_as_infected() {
     assert!(wide.is_confirmed() && wide.claims.len() == 12, "{:?}", crate::verdicts(&wide));
     assert!(!review("saturated", &text.replace("-gamma, d]", "gamma, d]")).is_confirmed());
 }
+
+#[test]
+fn a_threshold_must_hold_for_every_strain() {
+    let text = "R1 = beta1 k1/((mu + k1)(mu + d1 + r2) - k1 p r2)\nR2 = beta3 k2/((mu + k2)(mu + d2))\nR0 = max(R1, R2)";
+    assert!(review("two_strain_tb", text).is_confirmed());
+    assert!(!review("two_strain_tb", &text.replace(" - k1 p r2", "")).is_confirmed());
+}
+
+#[test]
+fn determinants_and_traces() {
+    let free = "correct [DiseaseFree, WithoutControl]";
+    let entries = |second: &str| {
+        format!(
+            "jacobian S,S: {free}; jacobian S,I: {second}; jacobian I,S: {free}; jacobian I,I: {free}"
+        )
+    };
+    let shifted = r"\[ \begin{vmatrix} \lambda + d & \beta A/d \\ 0 & \lambda + d + \gamma - \beta A/d \end{vmatrix} = 0 \]";
+    assert_verdicts(
+        "saturated",
+        &[
+            (shifted, &entries(free)),
+            (&shifted.replacen(r"& \beta", r"& -\beta", 1), &entries("wrong")),
+            ("tr(J) = beta A/d - 3 d - gamma", &format!("coefficient trace: {free}")),
+            ("det(J) = d (d + gamma) - beta A", &format!("coefficient det: {free}")),
+            ("det(J) = d (d + gamma) + beta A", "coefficient det: wrong"),
+        ],
+    );
+}
+
+#[test]
+fn marks_in_formulas() {
+    assert_verdicts("sir_closed", &[("R0 = beta S(0)/(gamma N)", "r0: correct")]);
+    assert_verdicts(
+        "saturated",
+        &[
+            (
+                r"\[ (\beta + \alpha d) I^{*2} = d (R_0 - 1) I^* \]",
+                "equation: correct [AtEquilibrium, WithoutControl]",
+            ),
+            ("**Costate:** `lambda3_dot = d*lambda3`", "costate R: correct"),
+            ("- **lambda3' = d lambda3**", "costate R: correct"),
+        ],
+    );
+}

@@ -127,3 +127,14 @@ fn without_a_small_mend_the_difference_is_shown() {
     assert!(fault.slips.is_empty() && fault.difference.is_some());
     assert_eq!(fault.expected.to_string(), "-(mu + u2)");
 }
+
+#[test]
+fn more_slips_are_found_if_they_go_with_different_costates() {
+    let text = "lambda2' = -[lambda1 (-beta S/N) + lambda2 (beta S/N - (mu + mu_t + alpha + r0 + delta) I)\n\
+        + lambda3 ((alpha + r0) I) + lambda4 (delta I)]";
+    let told = told("tb_sitr", text);
+    assert!(
+        told.starts_with("MissingTerm") && told.matches("ExtraFactor at `I`").count() == 3,
+        "{told}"
+    );
+}

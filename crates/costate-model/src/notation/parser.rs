@@ -322,8 +322,12 @@ impl<'p> Parser<'p> {
         else {
             let argument = self.power()?;
             let span = name.join(argument.span);
-            let ends =
-                !self.factor_follows() || matches!(self.tokens[self.at].kind, Kind::Function(_));
+            // In `√2 x`, the space ends the root.
+            let is_apart = function == Builtin::Sqrt
+                && self.peek().is_some_and(|next| next.span.start > span.end);
+            let ends = is_apart
+                || !self.factor_follows()
+                || matches!(self.tokens[self.at].kind, Kind::Function(_));
             if ends && !function.is_extreme() {
                 return Ok((vec![argument], span));
             }
