@@ -171,6 +171,13 @@ fn each_obstacle_has_its_message() {
 }
 
 #[test]
+fn a_closed_loop_that_blows_up_still_gives_its_design() {
+    let run = costate(&words("feedback", RIGHT_ZERO, "--poles=-1 --set a=300"));
+    assert!(run.stdout.contains("not minimum phase"));
+    run.fails(3, &["closed loop", "zero dynamics"]);
+}
+
+#[test]
 fn ranks_are_exact_where_floating_point_cannot_tell() {
     let scratch = Scratch::new();
     let rank = |equations: &[&str]| {

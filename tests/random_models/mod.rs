@@ -85,6 +85,8 @@ fn every_command_ends_and_independent_routes_agree() {
             findings.iter().for_each(|finding| println!("seed {seed}: {finding}"));
             println!("{}", trial.draft.text());
             failed.push(seed);
+        } else {
+            println!("seed {seed} is sound");
         }
     }
     assert!(failed.is_empty(), "findings for the seeds {failed:?}");

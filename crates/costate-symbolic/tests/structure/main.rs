@@ -24,7 +24,7 @@ const CASES: [(&str, &[&str], &[usize]); 9] = [
 fn designs() -> impl Iterator<Item = (Model, Linearisation)> {
     CASES.into_iter().map(|(file, outputs, inputs)| {
         let model =
-            Model::load(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(file)).unwrap();
+            Model::load(Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(file)).unwrap();
         let output =
             |typed: &&str| Output::new(typed, model.read_expr(&Source::new("y", typed)).unwrap());
         let design =

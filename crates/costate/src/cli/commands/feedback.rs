@@ -3,7 +3,7 @@
 use costate_algebra::{Budget, Expr, Symbol};
 use costate_model::notation::read_free;
 use costate_model::{Diagnostic, Model, Output, Source};
-use costate_numeric::{ClosedLoop, Inputs, SimulateOptions};
+use costate_numeric::{ClosedLoop, Failure, Inputs, SimulateOptions};
 use costate_report::layout::feedback::{self, Loop};
 use costate_report::layout::path;
 use costate_symbolic::structure::{Design, Obstacle, Placement, Pole};
@@ -143,7 +143,16 @@ impl Command {
             inputs.lower.fill(f64::NEG_INFINITY);
             inputs.upper.fill(f64::INFINITY);
         }
-        Ok(ClosedLoop::simulate(model, &design.linearisation, placement, &inputs, &options)?)
+        let run = ClosedLoop::simulate(model, &design.linearisation, placement, &inputs, &options);
+        Ok(run.map_err(|failure| {
+            match failure {
+Failure::NoAnswer(cause) => Failure::NoAnswer(
+Diagnostic::error(format!("in the closed loop, {}", cause.message))
+.hint("the zero dynamics may be unstable, or the path may meet a point where the law is singular")
+.hint("try other poles, another `--reference`, or bounds on the control")),
+other => other,
+}
+        })?)
     }
 }
 
