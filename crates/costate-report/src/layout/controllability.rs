@@ -259,6 +259,9 @@ impl Page<'_> {
             ];
         };
         let verdict = match (side, rank.value == self.size()) {
+            (_, false) if rank.evidence == Evidence::LowerBound => {
+                text!("no full rank found").toned(Tone::Unsure)
+            }
             (Side::Inputs, true) => text!("controllable").toned(Tone::Good),
             (Side::Inputs, false) => text!("not controllable").toned(Tone::Bad),
             (Side::Outputs, true) => text!("observable").toned(Tone::Good),

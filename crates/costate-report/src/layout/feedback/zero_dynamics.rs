@@ -22,6 +22,9 @@ impl Page<'_> {
             Ok(zero) => zero,
             Err(reason) => {
                 document.paragraph(missing(reason, target));
+                if !matches!(reason, NoZeroDynamics::Implicit(_)) {
+                    document.paragraph(text!("Give another reference with `--reference`.").tip());
+                }
                 return;
             }
         };
@@ -216,17 +219,17 @@ fn condition(family: &Family, place: Text) -> Text {
 fn missing(reason: &NoZeroDynamics, target: Text) -> Text {
     match reason {
         NoZeroDynamics::Invariant(derivative) => text!(
-            "With {}, the equation ${} = 0$ holds whatever the other states are. The output then stays on its target under any input, so the zero dynamics are not defined. Give another reference with `--reference`.",
+            "With {}, the equation ${} = 0$ holds whatever the other states are. The output then stays on its target under any input, so the zero dynamics are not defined.",
             target,
             derivative
         ),
         NoZeroDynamics::Unreachable(equation) => text!(
-            "No state has {} for all time, since ${} = 0$ cannot hold there. Give another reference with `--reference`.",
+            "No state has {} for all time, since ${} = 0$ cannot hold there.",
             target,
             equation
         ),
         NoZeroDynamics::Unbounded(state) => text!(
-            "With {}, the law is singular and the rate of {} has no limit, so the zero dynamics are not defined. Give another reference with `--reference`.",
+            "With {}, the law is singular and the rate of {} has no limit, so the zero dynamics are not defined.",
             target,
             state
         ),
