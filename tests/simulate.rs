@@ -37,6 +37,8 @@ fn a_step_gives_classical_runge_kutta() {
     let run = json(&["simulate", &model, "--step", "1"]);
     assert_eq!(run["t"], serde_json::json!([0.0, 1.0, 2.0, 2.5]));
     assert_near(run["states"]["x"][2].as_f64().unwrap(), 0.375 * 0.375, 1e-14, 0.0);
+    assert!(costate(&["simulate", &model, "--step", "2.5"]).output().contains("step is too long"));
+    assert!(!costate(&["simulate", &model, "--step", "0.1"]).output().contains("too long"));
     costate(&["simulate", &model, "--step", "1e-12"]).fails(2, &["limit"]);
     costate(&["simulate", &model, "--step", "-1"]).fails(2, &["positive"]);
 }

@@ -76,6 +76,8 @@ pub enum Scheme {
     RungeKutta {
         /// The length of a step.
         step: f64,
+        /// How far the final states are from the adaptive method's, as a share of their size.
+        error: Option<f64>,
     },
 }
 
@@ -146,16 +148,26 @@ impl Simulator {
     /// If the solution blows up or leaves the equations' domain, or an option is out of range.
     pub fn run(&self, inputs: &Inputs, options: &SimulateOptions) -> Result<Simulation, Failure> {
         let baseline = |_: f64, controls: &mut [f64]| controls.copy_from_slice(&inputs.baseline);
-        self.simulate(inputs, options, [inputs.start, inputs.end], |integrator, point, recorder| {
-            match options.step {
-                None => {
-                    integrator.record(point, [inputs.start, inputs.end], &baseline, Some(recorder))
-                }
-                Some(step) => {
-                    integrator.classical(point, &fixed_grid(inputs, step)?, &baseline, recorder)
-                }
-            }
-        })
+        let span = [inputs.start, inputs.end];
+        let Some(step) = options.step else {
+            return self.simulate(inputs, options, span, |integrator, point, recorder| {
+                integrator.record(point, span, &baseline, Some(recorder))
+            });
+        };
+        let mut run = self.simulate(inputs, options, span, |integrator, point, recorder| {
+            integrator.classical(point, &fixed_grid(inputs, step)?, &baseline, recorder)
+        })?;
+        // A fixed step can be far off without blowing up.
+        let adaptive = SimulateOptions { step: None, points: Some(101), ..options.clone() };
+        let error = self.run(inputs, &adaptive).ok().map(|sound| {
+            let miss = |(fixed, sound): (&Vec<f64>, &Vec<f64>)| {
+                let size = sound.iter().fold(0.0_f64, |size, value| size.max(value.abs()));
+                (fixed[fixed.len() - 1] - sound[sound.len() - 1]).abs() / size
+            };
+            run.path.states.iter().zip(&sound.path.states).map(miss).fold(0.0, f64::max)
+        });
+        run.scheme = Scheme::RungeKutta { step, error };
+        Ok(run)
     }
 
     /// The path under the controls of `given`, interpolated linearly, over its times.
@@ -213,7 +225,7 @@ impl Simulator {
         Ok(Simulation {
             path: recorder.finish(),
             objective: self.has_objective.then_some(objective),
-            scheme: options.step.map_or(integrator.scheme(), |step| Scheme::RungeKutta { step }),
+            scheme: integrator.scheme(),
             steps: integrator.steps,
         })
     }

@@ -40,8 +40,8 @@ impl<'a> Arcs<'a> {
 
     /// Notes the controls from `time` on.
     pub fn note(&mut self, time: f64, controls: &[f64]) {
-        for control in 0..self.arcs.len() {
-            let regime = self.regime(control, controls[control]);
+        for (control, &value) in controls[..self.arcs.len()].iter().enumerate() {
+            let regime = self.regime(control, value);
             let arcs = &mut self.arcs[control];
             arcs.last_mut().into_iter().for_each(|arc| arc.to = time);
             if arcs.last().is_none_or(|arc| arc.regime != regime) {

@@ -180,6 +180,23 @@ fn costates_are_the_derivatives_of_j_by_the_initial_states() {
 }
 
 #[test]
+fn the_backward_pass_gives_the_slope_of_j_through_every_function() {
+    let rates = [
+        "exp(-x*u) + log(x + u)",
+        "sin(x*u)*cos(x + t) - tan(u/x)",
+        "tanh(u - x) + sqrt(x + u^2)",
+        "x^u/(1 + x^3) - u^2.5",
+        "min(x*u, 0.6) - max(u, x - 1) + abs(x - 4*u)",
+    ];
+    for rate in rates {
+        let model = problem("u = {}", rate, "minimize = 'x*u^2'|terminal = 'x^2'", 1.0);
+        let (sweep, inputs) = (Sweep::new(&model).unwrap(), Inputs::of(&model).unwrap());
+        let at = |u: f64| sweep.passes(&inputs, &[u], 7)();
+        assert_near(at(0.4).1, (at(0.4 + 1e-6).0 - at(0.4 - 1e-6).0) / 2e-6, 1e-7);
+    }
+}
+
+#[test]
 fn hard_epidemics_are_solved_to_the_tolerance() {
     let changed = |name: &str, settings: &[&str]| spec(name).with_settings(settings).unwrap();
     let millions = model(

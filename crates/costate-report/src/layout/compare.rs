@@ -29,14 +29,26 @@ pub fn document(model: &Model, comparison: &Comparison) -> Document {
         document.paragraph(text!(
             "The ACER is the cost for each unit averted. The ICER is the extra cost for each further unit, against the previous strategy on the frontier. A dominated strategy averts no more than a cheaper one; under extended dominance a mix of two others is cheaper."
         ));
+        if comparison
+            .strategies
+            .iter()
+            .filter_map(|strategy| strategy.averted)
+            .all(|averted| averted <= 0.0)
+        {
+            document.warning(text!(
+                "No strategy lowers what is counted. It may not be what the objective is about."
+            ));
+        }
+        document.paragraph(text!("`--effect` and `--cost` count something else.").tip());
     } else if comparison.burden.is_none() {
-        document.paragraph(text!(
-            "For cost-effectiveness ratios, name what is to be averted with `--effect`."
-        ));
+        document.paragraph(
+            text!("For cost-effectiveness ratios, name what is to be averted with `--effect`.")
+                .tip(),
+        );
     } else if comparison.cost.is_none() {
-        document.paragraph(text!(
-            "For cost-effectiveness ratios, give the rate of spending with `--cost`."
-        ));
+        document.paragraph(
+            text!("For cost-effectiveness ratios, give the rate of spending with `--cost`.").tip(),
+        );
     }
     document.figure(figure(model, comparison));
     document
@@ -95,12 +107,16 @@ fn counted(model: &Model, comparison: &Comparison) -> Vec<Text> {
     };
     let burden = comparison.burden.as_ref().map(|burden| {
         let (summary, expr) = burden.parts();
-let expr = expr.as_symbol().and_then(|name| model.definitions.get(name)).unwrap_or(expr);
+        let expr = expr.as_symbol().and_then(|name| model.definitions.get(name)).unwrap_or(expr);
         match (burden, summary) {
-            (Burden::Infections(_), _) => text!("Infections are the integral of {}; `--effect` counts something else.", short(expr)),
-            (Burden::TimeInfected(_), _) => text!("The burden is the time spent infected, the integral of {}; `--effect` counts something else.", short(expr)),
+            (Burden::Infections(_), _) => text!("Infections are the integral of {}.", short(expr)),
+            (Burden::TimeInfected(_), _) => {
+                text!("The burden is the time spent infected, the integral of {}.", short(expr))
+            }
             (_, Summary::Peak) => text!("The burden is the peak of {}.", short(expr)),
-            (_, Summary::PeakTime) => text!("The burden is the time of the peak of {}.", short(expr)),
+            (_, Summary::PeakTime) => {
+                text!("The burden is the time of the peak of {}.", short(expr))
+            }
             (_, Summary::Final) => text!("The burden is the final value of {}.", short(expr)),
             _ => text!("The burden is the integral of {}.", short(expr)),
         }
@@ -231,10 +247,8 @@ pub fn figure(model: &Model, comparison: &Comparison) -> Figure {
     let frontier = points.iter().filter(|(_, strategy, _)| is_on_frontier(strategy));
     plane.line(frontier.map(|&(.., point)| point), Pen::black(), text!("frontier"));
     for &(place, _, point) in &points {
-        plane.points([point], pen(place), Text::default());
-        if drawn.contains(&place) {
-            plane.note(point, mark(comparison, place));
-        }
+        let label = if drawn.contains(&place) { mark(comparison, place) } else { Text::default() };
+        plane.points([point], pen(place), label);
     }
     Figure::new(
         model,

@@ -48,7 +48,7 @@ pub fn rows(model: &Model, path: &Path) -> Rows {
 pub fn table(document: &mut Document, model: &Model, path: &Path, extent: Extent) {
     let (states, controls) = (extent.shown(model.states.len()), extent.shown(model.controls.len()));
     let names = [
-        &[model.time.symbol.clone()],
+        std::slice::from_ref(&model.time.symbol),
         &model.state_symbols()[..states],
         &model.control_symbols()[..controls],
     ]

@@ -36,7 +36,7 @@ pub fn document(model: &Model, simulation: &Simulation, extent: Extent) -> Docum
         table.row([(&state.symbol).into(), about].into_iter().chain(numbers));
     }
     extent.note_the_rest(document.table(table), model.states.len());
-    if let Some(warning) = negative_state(model, path) {
+    if let Some(warning) = warning(model, simulation) {
         document.warning(warning);
     }
 
@@ -74,7 +74,7 @@ fn setting(model: &Model, path: &Path) -> Text {
 fn method(simulation: &Simulation) -> Text {
     let steps = simulation.steps;
     match simulation.scheme {
-        Scheme::RungeKutta { step } => {
+        Scheme::RungeKutta { step, .. } => {
             text!("The classical Runge-Kutta method took {} steps of length {}.", steps, step)
         }
         Scheme::Stiff { since } => text!(
@@ -83,6 +83,17 @@ fn method(simulation: &Simulation) -> Text {
             steps
         ),
         _ => text!("The Dormand-Prince method took {} adaptive steps.", steps),
+    }
+}
+
+/// What the reader must not miss: a step that is too long, or a negative compartment.
+fn warning(model: &Model, simulation: &Simulation) -> Option<Text> {
+    match simulation.scheme {
+        Scheme::RungeKutta { error: Some(error), .. } if error > 1e-3 => Some(text!(
+            "The step is too long: a final state is off by {} times its size, against the adaptive method.",
+            Math::rounded(error, 2)
+        )),
+        _ => negative_state(model, &simulation.path),
     }
 }
 
@@ -110,6 +121,9 @@ pub fn json(model: &Model, simulation: &Simulation) -> Value {
     };
     let mut keys =
         json!({ "method": method, "steps": simulation.steps, "objective": simulation.objective });
+    if let Scheme::RungeKutta { error, .. } = simulation.scheme {
+        keys["final_error"] = error.into();
+    }
     keys.as_object_mut()
         .into_iter()
         .for_each(|keys| keys.extend(path::json(model, &simulation.path)));

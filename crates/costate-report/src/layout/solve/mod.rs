@@ -3,7 +3,6 @@
 mod conditions;
 mod evidence;
 
-use costate_algebra::Expr;
 use costate_model::{End, Model, Sense};
 use costate_numeric::{ControlArc, Regime, Solution};
 
@@ -106,14 +105,11 @@ fn whereabouts(model: &Model, solution: &Solution, arc: &ControlArc) -> Text {
     let (low, high) =
         within.fold((middle, middle), |(low, high), (_, &u)| (low.min(u), high.max(u)));
     let level = |value: f64| Math::rounded(value, 4);
-    // A path at a few even times may have no point on a short arc.
-    let control = &model.controls[arc.control];
-    let bound =
-        |bound: &Option<Expr>| bound.as_ref().and_then(|bound| model.values().number(bound));
+
     match arc.regime {
-        Regime::Lower => text!("at its lower bound, {}", level(bound(&control.min).unwrap_or(low))),
+        Regime::Lower => text!("at its lower bound, {}", level(low)),
         Regime::Upper => {
-            text!("at its upper bound, {}", level(bound(&control.max).unwrap_or(high)))
+            text!("at its upper bound, {}", level(high))
         }
         Regime::Singular if high - low <= 1e-3 * middle.abs() => {
             text!("on a singular arc, at {}", level(middle))

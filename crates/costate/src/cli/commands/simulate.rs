@@ -1,11 +1,12 @@
 //! `costate simulate`.
 
 use costate_model::Model;
-use costate_numeric::{Inputs, Path, SimulateOptions, Simulator};
+use costate_numeric::{Inputs, Path, SimulateOptions, Simulation, Simulator};
 use costate_report::Document;
 use costate_report::layout::model::Extent;
 use costate_report::layout::{path, simulate};
 
+use crate::cli::flags::OutputFormat;
 use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PlotFlags};
 
 /// Integrate the model with its controls at their baseline
@@ -46,6 +47,12 @@ pub struct PathFlags {
 }
 
 impl PathFlags {
+    /// Whether a document or a picture needs a fuller path than the points that were asked for.
+    pub fn needs_more(&self, output: &OutputFlags, plot: &PlotFlags) -> bool {
+        let is_data = matches!(output.format(), OutputFormat::Csv | OutputFormat::Json);
+        self.points.is_some() && (plot.plot.is_some() || !is_data)
+    }
+
     /// The document with a table of the path, if its points were chosen.
     pub fn tabulate(&self, mut document: Document, model: &Model, path: &Path) -> Document {
         if self.points.is_some() {
@@ -62,16 +69,22 @@ impl PathFlags {
 impl Command {
     pub fn run(self, context: &mut Context) -> Outcome {
         let (model, extent) = (context.load(&self.model)?, self.path.extent());
-        let mut options = SimulateOptions::default();
-        (options.step, options.tolerance, options.points) =
-            (self.step, self.tolerance, self.path.points);
-        let run = Simulator::new(&model).run(&Inputs::of(&model)?, &options)?;
-        context.plot(&self.plot, &self.output, || simulate::figure(&model, &run, extent))?;
+        let run = self.simulate(&model, self.path.points)?;
+        let needs_more = self.path.needs_more(&self.output, &self.plot);
+        let fuller = needs_more.then(|| self.simulate(&model, None)).transpose()?;
+        let shown = fuller.as_ref().unwrap_or(&run);
+        context.plot(&self.plot, &self.output, || simulate::figure(&model, shown, extent))?;
         context.emit_with_rows(
             &self.output,
-            || self.path.tabulate(simulate::document(&model, &run, extent), &model, &run.path),
+            || self.path.tabulate(simulate::document(&model, shown, extent), &model, &run.path),
             || simulate::json(&model, &run),
             || path::rows(&model, &run.path),
         )
+    }
+
+    fn simulate(&self, model: &Model, points: Option<usize>) -> Outcome<Simulation> {
+        let mut options = SimulateOptions::default();
+        (options.step, options.tolerance, options.points) = (self.step, self.tolerance, points);
+        Ok(Simulator::new(model).run(&Inputs::of(model)?, &options)?)
     }
 }

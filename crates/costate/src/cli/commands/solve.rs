@@ -85,29 +85,29 @@ fn relaxation(text: &str) -> Result<Relaxation, &'static str> {
 impl Command {
     pub fn run(self, context: &mut Context) -> Outcome {
         let (model, extent) = (context.load(&self.model)?, self.path.extent());
-        let solution =
-            if self.textbook.textbook { self.textbook.solve(&model)? } else { self.solve(&model)? };
+        let solution = if self.textbook.textbook {
+            self.textbook.solve(&model)?
+        } else {
+            self.solve(&model, self.path.points)?
+        };
         if let Some(setback) = &solution.evidence.sweep_setback {
             context.remark(&Diagnostic::note(format!("{setback}; the direct method took over")));
         }
-        context.plot(&self.plot, &self.output, || solve::figure(&model, &solution, extent))?;
+        let needs_more = self.path.needs_more(&self.output, &self.plot);
+        let fuller = needs_more.then(|| self.solve(&model, None)).transpose()?;
+        let shown = fuller.as_ref().unwrap_or(&solution);
+        context.plot(&self.plot, &self.output, || solve::figure(&model, shown, extent))?;
         context.emit_with_rows(
             &self.output,
-            || {
-                self.path.tabulate(
-                    solve::document(&model, &solution, extent),
-                    &model,
-                    &solution.path,
-                )
-            },
+            || self.path.tabulate(solve::document(&model, shown, extent), &model, &solution.path),
             || solve::json(&model, &solution),
             || path::rows(&model, &solution.path),
         )
     }
 
-    fn solve(&self, model: &Model) -> Outcome<Solution> {
+    fn solve(&self, model: &Model, points: Option<usize>) -> Outcome<Solution> {
         let mut options = SolveOptions::default();
-        (options.tolerance, options.points) = (self.tolerance, self.path.points);
+        (options.tolerance, options.points) = (self.tolerance, points);
         options.method = match self.method {
             Choice::Auto => None,
             Choice::Sweep => Some(Method::Sweep),
