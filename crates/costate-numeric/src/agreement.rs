@@ -28,29 +28,27 @@ impl Agreement {
         let (a, b) = (&first.path, &second.path);
         let times: Vec<f64> =
             evenly(a.times[0], first.end_time().min(second.end_time()), SAMPLES).collect();
-        let gap = |part: fn(&Path) -> &[Vec<f64>]| {
+        // A series that is negligible beside the others of its kind is zero but for noise.
+        let gap = |part: fn(&Path) -> &[Vec<f64>], negligible: f64| {
+            let floor = negligible
+                * part(a).iter().map(|series| size(series)).fold(f64::MIN_POSITIVE, f64::max);
             let of_series = |(x, y): (&Vec<f64>, &Vec<f64>)| {
                 let squares: f64 =
                     times.iter().map(|&time| (a.at(x, time) - b.at(y, time)).powi(2)).sum();
-                (squares / SAMPLES as f64).sqrt() / size(x).max(size(y)).max(floor(part(a)))
+                (squares / SAMPLES as f64).sqrt() / size(x).max(size(y)).max(floor)
             };
             part(a).iter().zip(part(b)).map(of_series).fold(0.0, f64::max)
         };
         Self {
             method: second.method,
             objective: second.objective,
-            controls: gap(|path| &path.controls),
-            states: gap(|path| &path.states),
-            costates: gap(|path| &path.costates),
+            controls: gap(|path| &path.controls, 1e-2),
+            states: gap(|path| &path.states, 1e-6),
+            costates: gap(|path| &path.costates, 1e-6),
         }
     }
 }
 
 fn size(series: &[f64]) -> f64 {
     series.iter().fold(0.0, |size, value| size.max(value.abs()))
-}
-
-/// The size below which a series is zero but for rounding, beside the others of its kind.
-fn floor(all: &[Vec<f64>]) -> f64 {
-    1e-6 * all.iter().map(|series| size(series)).fold(0.0, f64::max)
 }

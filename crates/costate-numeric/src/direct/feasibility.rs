@@ -49,11 +49,20 @@ pub(super) fn judge(solver: &Solver, guesses: &[Trajectory]) -> Verdict {
         Some(judge_from(solver, true, &[guess]))
             .filter(|later| matches!(later, Verdict::Feasible(_)))
     };
-    STRETCHES.iter().find_map(later).unwrap_or(verdict)
+    let inputs = solver.problem.inputs;
+    let room = (solver.problem.end_bounds().1 - inputs.start) / (inputs.end - inputs.start);
+    let within = STRETCHES.iter().filter(|stretch| **stretch < room).count();
+    STRETCHES.iter().take(within + 1).find_map(later).unwrap_or(verdict)
 }
 
 fn judge_from(solver: &Solver, patient: bool, guesses: &[Trajectory]) -> Verdict {
-    let solver = Solver { goal: Goal::Feasibility { patient }, tolerances: TOLERANCES, ..*solver };
+    let allowance = &solver.new_allowance();
+    let solver = Solver {
+        goal: Goal::Feasibility { patient },
+        tolerances: TOLERANCES,
+        allowance,
+        ..*solver
+    };
     let breaches = |solved: &Solved, scales| {
         Breaches::new(solver.problem, scales, solved.path.nodes().map(|node| node.point.clone()))
     };

@@ -7,11 +7,16 @@
 use costate_algebra::{Expr, Function, Node, Symbol};
 
 use super::functions::{Functions, is_given};
+use super::guess::{self, Policy};
 use super::problem::{Point, Problem};
 use super::trajectory::Trajectory;
+use crate::Inputs;
 
 /// A state that rises or falls by more than this factor on some guess is taken by its logarithm.
 const WIDE: f64 = 1e6;
+
+/// The rise from which logarithms are tried first, rather than second.
+const REBOUND: f64 = 1e3;
 
 /// Such a state that starts from 0 starts instead from this share of its first value.
 const SEED: f64 = 1e-9;
@@ -48,6 +53,32 @@ pub(super) fn logarithms(
         (suits && guesses.iter().any(is_wide)).then_some(first)
     };
     (0..problem.states).map(of_state).collect()
+}
+
+/// Whether one of these states rises steeply once full control is lifted, or from the start. If none
+/// does, its small values do not matter and logarithms only cost more intervals.
+pub(super) fn can_rebound(problem: &Problem, logarithms: &[Option<f64>]) -> bool {
+    let Inputs { start, end, .. } = *problem.inputs;
+    let lifted_at = |share: f64| {
+        let policy = |time: f64| {
+            if time < start + share * (end - start) { Policy::HIGH } else { Policy::BASELINE }
+        };
+        guess::simulate(problem, end, 64, &|time| policy(time).controls(problem, 0.0))
+    };
+    let rebounds = |path: &Trajectory, state: usize| {
+        let mut trough = f64::INFINITY;
+        path.pieces.iter().map(|piece| piece.initial[state]).filter(|value| *value > 0.0).any(
+            |value| {
+                trough = trough.min(value);
+                value > REBOUND * trough
+            },
+        )
+    };
+    let wide = || (0..problem.states).filter(|&state| logarithms[state].is_some());
+    [0.0, 0.4]
+        .into_iter()
+        .filter_map(lifted_at)
+        .any(|path| wide().any(|state| rebounds(&path, state)))
 }
 
 fn target(problem: &Problem, state: usize, miss: &Expr) -> Expr {

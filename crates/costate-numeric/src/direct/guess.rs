@@ -51,7 +51,7 @@ impl Policy {
     }
 
     /// The controls at `share` of the horizon, strictly within their bounds.
-    fn controls(self, problem: &Problem, share: f64) -> Vec<f64> {
+    pub fn controls(self, problem: &Problem, share: f64) -> Vec<f64> {
         let value = |control: usize| {
             let (baseline, (lower, upper)) =
                 (problem.inputs.baseline[control], problem.bounds(control));

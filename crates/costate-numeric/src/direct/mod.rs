@@ -78,7 +78,11 @@ pub(crate) fn solve(
     let positive = starts::positive_states(&problem, &guesses);
     let (none, wide) =
         (vec![None; problem.states], formulation::logarithms(&problem, &guesses, &positive));
-    let choices = if convex || wide == none { vec![none] } else { vec![wide, none] };
+    let choices = match wide {
+        _ if convex || wide == none => vec![none],
+        _ if formulation::can_rebound(&problem, &wide) => vec![wide, none],
+        _ => vec![none, wide],
+    };
     for logarithms in choices {
         let pose = |band: f64| problem.reposed(&logarithms, band, &guesses[0]);
         let bands = &BANDS[..if problem.has_kinks() { BANDS.len() } else { 1 }];

@@ -258,9 +258,10 @@ impl Probe<'_> {
         self.inputs.extend((0..self.kernel.outputs).map(weight));
         let controls = point.states.len()..self.variables;
         let bends = self.kernel.hessian_entries.iter().zip(self.bends.at(&self.inputs));
-        bends.filter_map(move |(&(a, b), &bend)| {
-            (a == b && controls.contains(&a)).then(|| (a - controls.start, bend))
-        })
+        let first = controls.start;
+        bends
+            .filter(move |((a, b), _)| a == b && controls.contains(a))
+            .map(move |((a, _), &bend)| (a - first, bend))
     }
 
     fn load(&mut self, point: &Point) {

@@ -90,7 +90,7 @@ pub(super) struct Solver<'a> {
     pub positive: &'a [bool],
     pub tolerances: Tolerances,
     pub interrupt: &'a Interrupt,
-    /// The work that is left, in iterations times unknowns.
+    /// The work that is left, in iterations times unknowns. No two threads draw on the same one.
     pub allowance: &'a AtomicUsize,
 }
 
@@ -99,13 +99,15 @@ impl Solver<'_> {
     /// given up sooner.
     pub fn solve_from_each(&self, guesses: &[Trajectory]) -> Vec<Solved> {
         let Some((first, others)) = guesses.split_first() else { return Vec::new() };
-        let first = self.solve_from(first, ROUGH);
+        let first = Solver { allowance: &self.new_allowance(), ..*self }.solve_from(first, ROUGH);
         let patience = first
             .as_ref()
             .map_or(ROUGH.max_iterations, |first| (2 * first.iterations).clamp(50, 100));
         let settings = Settings { max_iterations: patience, ..ROUGH };
-        let others: Vec<Solved> =
-            others.par_iter().filter_map(|guess| self.solve_from(guess, settings)).collect();
+        let alone = |guess| {
+            Solver { allowance: &self.new_allowance(), ..*self }.solve_from(guess, settings)
+        };
+        let others: Vec<Solved> = others.par_iter().filter_map(alone).collect();
         first.into_iter().chain(others).collect()
     }
 
@@ -178,7 +180,8 @@ impl Solver<'_> {
             Settings { max_iterations, ..settings },
             self.interrupt,
         );
-        self.allowance.fetch_sub(outcome.iterations.min(max_iterations) * unknowns, Relaxed);
+        let spent = outcome.iterations * unknowns;
+        self.allowance.store(self.allowance.load(Relaxed).saturating_sub(spent), Relaxed);
         let mut path = outcome.solved.then(|| layout.read(problem, mesh, &outcome))?;
         path.unwind(problem);
         if goal == Goal::Cost {

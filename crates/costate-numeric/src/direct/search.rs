@@ -45,7 +45,7 @@ pub(super) fn optimise<'m>(
     let (floor, positive) =
         (&Scales::floor(&problem, &guesses), &starts::positive_states(&problem, &guesses));
     let (tolerances, interrupt) = (Tolerances::new(0.25 * options.tolerance), &options.interrupt);
-    let (goal, allowance) = (Goal::Cost, &AtomicUsize::new(usize::MAX));
+    let (goal, allowance) = (Goal::Cost, &AtomicUsize::default());
     let solver =
         Solver { problem: &problem, goal, floor, positive, tolerances, interrupt, allowance };
     let Some(mut optima) = solver.search(&guesses)? else { return Ok(None) };

@@ -46,7 +46,8 @@ fn switching_times_are_exact() {
 
 #[test]
 fn singular_arcs_are_clean() {
-    let cases: [(&str, &[Regime], &[f64], fn(f64) -> f64); 3] = [
+    type Case = (&'static str, &'static [Regime], &'static [f64], fn(f64) -> f64);
+    let cases: [Case; 3] = [
         ("singular_arc", &[Upper, Singular, Upper], &[5.0 / 9.0, 80.0 / 9.0], |_| 0.4),
         ("catalyst", &[Upper, Singular, Lower], &[0.136_299, 0.725_230], |_| 0.227_142),
         ("tracking", &[Lower, Singular], &[1.0], |t| 2.0 * t),

@@ -89,12 +89,8 @@ fn broken(line: &str, syntax: &dyn Syntax) -> String {
             (None, _) if c == syntax.comment() => break,
             (None, '(' | '[' | '{') => depth += 1,
             (None, ')' | ']' | '}') => depth -= 1,
-            (None, ' ') if depth > 0 && at > indent => {
-                if line[..at].ends_with([',', ';'])
-                    || ["+ ", "- "].iter().any(|sign| line[at + 1..].starts_with(sign))
-                {
-                    places.push((at, 2 * depth));
-                }
+            (None, ' ') if depth > 0 && at > indent && is_between_terms(line, at) => {
+                places.push((at, 2 * depth))
             }
             (None, '*' | '/')
                 if depth > 0 && line[..at].ends_with(')') && !line[at..].starts_with("**") =>
@@ -116,4 +112,10 @@ fn broken(line: &str, syntax: &dyn Syntax) -> String {
         (from, room) = (at + usize::from(line[at..].starts_with(' ')), WIDTH - 8 - indent);
     }
     text + &line[from..]
+}
+
+/// Whether the space at `at` follows an item of a list or comes before a term of a sum.
+fn is_between_terms(line: &str, at: usize) -> bool {
+    line[..at].ends_with([',', ';'])
+        || ["+ ", "- "].iter().any(|sign| line[at + 1..].starts_with(sign))
 }
