@@ -3,15 +3,16 @@
 use crate::support::{assert_golden, assert_near, costate, json};
 
 /// What `solve` prints, up to the evidence, whose last digits depend on the processor.
-fn summary(name: &str) -> String {
-    let text = costate(&["solve", &format!("specs/{name}.toml"), "--format", "markdown"]).output();
+fn summary(path: &str) -> String {
+    let text = costate(&["solve", path, "--format", "markdown"]).output();
     text[..text.find("## Evidence").unwrap()].to_owned()
 }
 
 #[test]
 fn each_kind_is_laid_out() {
-    for name in ["minimum_time", "moving_target", "singular_arc", "vaccine_stock", "hospital_cap"] {
-        assert_golden(&format!("problems/{name}.md"), &summary(name));
+    let specs = ["minimum_time", "moving_target", "singular_arc"].map(|name| ("specs", name));
+    for (folder, name) in specs.into_iter().chain([("tests/data/problems", "speed_limit")]) {
+        assert_golden(&format!("problems/{name}.md"), &summary(&format!("{folder}/{name}.toml")));
     }
 }
 

@@ -51,8 +51,8 @@ def check(spec: Spec, ours: Any, theirs: dict[str, Any]) -> None:
 def compare(costate: Costate, spec: Spec) -> Pair:
     check(spec, costate.json("derive", spec.path), derive(spec))
 
-    def afresh() -> str:
+    def afresh() -> None:
         clear_cache()
-        return str(derive(spec))
+        derive(spec)
 
     return Pair(costate.seconds("derive", spec.path), fastest(afresh))

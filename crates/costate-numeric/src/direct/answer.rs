@@ -108,7 +108,7 @@ pub(super) fn path(problem: &Problem, samples: &[Sample]) -> Path {
     path
 }
 
-/// The runs of samples on which `label` is the same, each with the times at which it starts and ends.
+/// The runs of samples on which `label` is the same, each with its first and last time.
 fn stretches<L: PartialEq>(
     samples: &[Sample],
     mut label: impl FnMut(&Sample) -> L,
@@ -118,12 +118,7 @@ fn stretches<L: PartialEq>(
         let (label, time) = (label(sample), sample.node.point.time);
         match stretches.last_mut() {
             Some(last) if last.0 == label => last.2 = time,
-            Some(last) => {
-                let between = (last.2 + time) / 2.0;
-                last.2 = between;
-                stretches.push((label, between, time));
-            }
-            None => stretches.push((label, time, time)),
+            _ => stretches.push((label, time, time)),
         }
     }
     stretches
@@ -157,7 +152,12 @@ pub(super) fn arcs(problem: &Problem, solved: &Solved, samples: &[Sample]) -> Ve
             };
             match arcs.last_mut() {
                 Some(last) if last.regime == regime || is_ripple(last) => last.to = to,
-                _ => arcs.push(ControlArc { control, regime, from, to }),
+                Some(last) => {
+                    let from = (last.to + from) / 2.0;
+                    last.to = from;
+                    arcs.push(ControlArc { control, regime, from, to });
+                }
+                None => arcs.push(ControlArc { control, regime, from, to }),
             }
         }
         arcs
