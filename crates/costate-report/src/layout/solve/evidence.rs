@@ -69,8 +69,12 @@ fn caveat(stop: Stop) -> Text {
         Stop::Flat => text!(
             "$J$ is very flat here: its value is accurate, but other controls near these do almost as well."
         ),
-        Stop::RelativeTest => text!(
-            "The textbook's test does not bound the error in $J$. Solve without `--textbook` to see it."
+        Stop::RelativeTest => Text::join(
+            [
+                text!("The textbook's test does not bound the error in $J$."),
+                text!("Solve without `--textbook` to see it.").tip(),
+            ],
+            " ",
         ),
         Stop::Steps => text!(
             "No exact switching times were found, so the controls that enter linearly are given as steps. $J$ is close to its optimum all the same."
@@ -108,7 +112,8 @@ fn agreement(document: &mut Document, solution: &Solution, second: &Agreement) {
     ));
     let error = 100.0 * solution.evidence.objective_error.unwrap_or(0.0);
     if gap > error.max(DISAGREEMENT * solution.objective.abs()) && second.controls > 0.01 {
-        document.warning(text!("The two solutions differ: they may be different local optima. Choose one with `--method`."));
+        let differ = text!("The two solutions differ: they may be different local optima.");
+        document.warning(Text::join([differ, text!("Choose one with `--method`.").tip()], " "));
     }
 }
 
