@@ -3,6 +3,7 @@
 # mypy: disable-error-code="import-not-found, import-untyped"
 
 import math
+import warnings
 from typing import Any
 
 import sympy
@@ -19,6 +20,7 @@ def compare(costate: Costate, spec: Spec) -> Pair | str:
     baselines = {name: lower for name, (lower, _) in spec.bounds.items()}
     names = {name: sympy.Symbol(name) for name in [*spec.initial, *spec.bounds, *spec.parameters]}
     refusal = ""
+    warnings.filterwarnings("ignore", "The dominant eigenvalue")
     for held in ({}, {name: sympy.Rational(str(value)) for name, value in baselines.items()}):
         equations = dict(zip(spec.initial, map(str, spec.rates(names | held)), strict=True))
         found: list[Any] = []
