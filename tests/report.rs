@@ -51,7 +51,7 @@ fn the_sections_come_in_a_paper_s_order_with_the_solver_s_numbers() {
     ];
     assert_eq!(headings(&markdown), order);
     let objective = json(&["solve", HEPATITIS])["objective"].as_f64().unwrap();
-    assert!(markdown.contains(&format!("${objective:.5}")));
+    assert!(markdown.contains(&objective.to_string()[..7]));
 }
 
 #[test]

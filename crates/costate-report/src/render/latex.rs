@@ -20,7 +20,9 @@ pub(super) fn render(document: &Document, voice: Voice, options: &RenderOptions)
     let title = text(&document.title, voice);
     if !options.standalone {
         let title = if title.is_empty() { title } else { format!("% {title}\n") };
-        return format!("{title}% Needs {packages}\n\n{body}\n");
+        // A section of a report has long formulas in its sentences, which need looser lines.
+        let (open, close) = if options.figures { ("\\begingroup\\setlength{\\emergencystretch}{4em}\n", "\n\\par\\endgroup") } else { ("", "") };
+        return format!("{title}% Needs {packages}\n\n{open}{body}{close}\n");
     }
     let (figure, make_title) =
         (text(&text!("Figure"), voice), if title.is_empty() { "" } else { "\\maketitle\n" });
