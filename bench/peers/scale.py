@@ -9,11 +9,16 @@ from pathlib import Path
 from clock import Costate, fastest
 from spec import SPECS
 
+PATIENCE = 20
+
 # A child's peak memory is never reported below its parent's, so a bare Python starts it.
-LAUNCHER = """
-import os, sys
+LAUNCHER = f"""
+import os, signal, sys
 quiet = [(os.POSIX_SPAWN_OPEN, stream, os.devnull, os.O_WRONLY, 0) for stream in (1, 2)]
-_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ, file_actions=quiet), 0)
+child = os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ, file_actions=quiet)
+signal.signal(signal.SIGALRM, lambda *_: os.kill(child, signal.SIGKILL))
+signal.alarm({PATIENCE})
+_, status, usage = os.wait4(child, 0)
 print(os.waitstatus_to_exitcode(status), usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
 """
 
@@ -41,14 +46,14 @@ def groups(count: int, contacts: Callable[[int], range]) -> str:
     return "".join(f"[{name}]\n" + "\n".join(lines) + "\n" for name, lines in sections.items())
 
 
-def measure(costate: Costate, arguments: list[object]) -> tuple[float, float] | None:
-    """Seconds and megabytes, or nothing if Costate refuses the work."""
+def measure(costate: Costate, arguments: list[object]) -> tuple[float, float] | str:
+    """Seconds and megabytes, or why there are none."""
     printed: list[bytes] = []
     launch = [sys.executable, "-I", "-S", "-c", LAUNCHER, *costate.command(*arguments)]
     seconds = fastest(lambda: printed.append(subprocess.check_output(launch)), runs=1)
     status, megabytes = printed[0].split()
     if int(status) != 0:
-        return None
+        return f"over {PATIENCE} s" if seconds >= PATIENCE else f"exit status {int(status)}"
     return seconds if seconds > 1 else costate.seconds(*arguments), float(megabytes)
 
 
@@ -76,8 +81,8 @@ def print_table(costate: Costate) -> None:
     with tempfile.TemporaryDirectory() as folder:
         for label, commands in pairs(Path(folder)):
             small, large = (measure(costate, arguments) for arguments in commands)
-            if small is None or large is None:
-                print(f"| {label} | refused | | | |", flush=True)
+            if isinstance(small, str) or isinstance(large, str):
+                print(f"| {label} | {small if isinstance(small, str) else large} | | | |", flush=True)
                 continue
             time = f"{1e3 * small[0]:.0f} → {1e3 * large[0]:.0f} | {large[0] / small[0]:.1f}"
             print(f"| {label} | {time} | {small[1]:.0f} → {large[1]:.0f} | {large[1] / small[1]:.1f} |", flush=True)
