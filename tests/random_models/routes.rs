@@ -73,6 +73,10 @@ fn equilibria(trial: &Trial) -> Finding {
 /// R0 decides the disease-free state, its index is its slope, and it is 1 at a bifurcation.
 fn threshold(trial: &Trial) -> Finding {
     let (analysis, beta) = (trial.answer("stability MODEL")?, trial.draft.value("beta"));
+    if analysis["r0"].is_null() {
+        let reason = trial.scratch.read("stderr");
+        return holds(reason.contains("never removed"), || format!("there is no R0: {reason}"));
+    }
     let (r0, free) = (number(&analysis["r0"]["value"]), &analysis["equilibria"][0]);
     holds(r0 > 0.0 && free["kind"] == "disease-free", || {
         format!("R0 is {r0}, and the first equilibrium {}", free["kind"])
