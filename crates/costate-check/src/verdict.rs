@@ -224,7 +224,7 @@ pub enum Proviso {
     OnFace,
     /// Where no one is infected.
     WithoutInfection,
-    /// With the stationary controls put in.
+    /// With the optimal controls put in.
     Stationary,
     /// With `a/b c` read as `(a/b) c`.
     NarrowSlash,

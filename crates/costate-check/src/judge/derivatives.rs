@@ -17,90 +17,80 @@ use crate::{Obstacle, Proviso, Subject, Topic, Verdict};
 
 impl Judge<'_> {
     pub(super) fn derivative(&mut self, at: usize) -> Option<()> {
-        let sides = &self.statement(at).sides;
-        let is_derivative = |sense: &Sense| matches!(sense, Sense::Rate(_) | Sense::Partial(..));
-        let read =
-            |(place, side): (usize, &Side)| Some((place, self.read_known(&side.tokens, at)?));
-        let mut formulas: Vec<(usize, Formula)> =
-            sides.iter().enumerate().filter_map(read).collect();
-        formulas.retain(|(_, formula)| {
-            formula.main().made_up.iter().any(|(_, sense)| is_derivative(sense))
-        });
-        let lone = formulas.iter().position(|(_, formula)| formula.sense().is_some());
-        let Some((place, anchor)) = formulas.get(lone.unwrap_or(0)) else {
+        let (facts, sides) = (self.facts, &self.statement(at).sides);
+        let is_derivative =
+            |(_, sense): &(Symbol, Sense)| matches!(sense, Sense::Rate(_) | Sense::Partial(..));
+        let mut formulas: Vec<_> = sides
+            .iter()
+            .filter_map(|side| Some((side, self.read_known(&side.tokens, at)?)))
+            .collect();
+        formulas.retain(|(_, formula)| formula.main().made_up.iter().any(is_derivative));
+        let lone = formulas.iter().find(|(_, formula)| formula.sense().is_some());
+        let Some(&(side, ref anchor)) = lone.or(formulas.first()) else {
             return self.unknown_rate(at);
         };
-        let is_label = |other: usize| {
-            other == 0 && self.head(at).is_some_and(|head| self.defined_name(&head).is_some())
-        };
-        let others =
-            sides.iter().enumerate().filter(|&(other, _)| other != *place && !is_label(other));
-        let mut others: Vec<&Side> =
-            others.map(|(_, side)| side).filter(|side| !self.has_new_input(at, side)).collect();
         let (subject, intent) = self.subject_of(anchor);
-        // `∂H/∂u = 0` and `dS/dt = 0` set conditions; they claim nothing of the formula.
-        if matches!(subject.topic, Topic::Stationarity | Topic::Rate | Topic::Equation)
-            && !anchor.value.is_zero()
+        let has_label = self.head(at).is_some_and(|head| self.defined_name(&head).is_some());
+        let mut others: Vec<&Side> = sides.iter().skip(usize::from(has_label)).collect();
+        others.retain(|other| other.span != side.span && !self.has_new_input(at, other));
+        // `∂H/∂u = 0` and `dS/dt = dI/dt = 0` set conditions; they claim nothing of a formula.
+        let may_rest = matches!(subject.topic, Topic::Stationarity | Topic::Rate | Topic::Equation);
+        if may_rest && !anchor.value.is_zero() && others.iter().any(|other| is_zero(&other.tokens))
         {
-            let is_condition = others.iter().any(|side| is_zero(&side.tokens));
-            let is_another = |side: &Side| {
-                formulas
-                    .iter()
-                    .any(|(other, f)| sides[*other].span == side.span && f.sense().is_some())
+            let is_lone = |other: &Side| {
+                formulas.iter().any(|(own, f)| own.span == other.span && f.sense().is_some())
             };
-            others.retain(|side| !(is_zero(&side.tokens) || is_condition && is_another(side)));
+            others.retain(|other| !is_zero(&other.tokens) && !is_lone(other));
         }
-        let facts = self.facts;
+        let totals = |name: &Symbol| self.derivation.vocabulary.totals.get(name).cloned();
         let truth_in = |world: &World| match anchor.sense() {
             Some((sense, negative)) if anchor.parts.len() == 1 => {
-                let value = facts.formula_of(sense, world, &|name| {
-                    self.derivation.vocabulary.totals.get(name).cloned()
-                })?;
+                let value = facts.formula_of(sense, world, &totals)?;
                 Some(if negative { value.negate_terms() } else { value })
             }
-            _ => Formula::read(self.derivation, facts, world, &sides[*place].tokens, at)
-                .ok()
-                .map(|formula| formula.value),
+            _ => Some(Formula::read(self.derivation, facts, world, &side.tokens, at).ok()?.value),
         };
-        let mut question =
-            Question { truth_in: Some(&truth_in), intent, ..Question::new(truth_in(&self.world)?) };
-        match subject.topic {
-            Topic::Rate => {
-                question.controls_optional = !self.neighbours_have_controls(at);
-                question.places.extend(self.faces(at, &subject));
-            }
-            Topic::Jacobian => {
-                let is_general = self.derivation.mentions(at, &facts.states)
-                    && !self.statement(at).is_led_by(&DISEASE_FREE);
-                let is_marked = others
-                    .iter()
-                    .filter_map(|side| self.read_known(&side.tokens, at))
-                    .any(|f| f.is_starred() || !f.main().made_up.is_empty());
-                let at_rest = (!is_general || is_marked).then_some(Place::DiseaseFree);
-                question = question.at([Place::Anywhere].into_iter().chain(at_rest).collect());
-            }
-            Topic::Equation | Topic::Derivative => {
-                question.controls_optional = !Facts::holds_any(&anchor.value, &facts.costates)
-            }
-            _ => {}
-        }
-        question.places = self.place_after_bar(at, &sides[*place]).unwrap_or(question.places);
+        let controls_optional = match subject.topic {
+            Topic::Rate => !self.neighbours_have_controls(at),
+            Topic::Costate | Topic::Stationarity => false,
+            _ => !Facts::holds_any(&anchor.value, &facts.costates),
+        };
+        let places =
+            self.place_after_bar(at, side).unwrap_or_else(|| self.places_of(at, &subject, &others));
+        let plain = Question::new(truth_in(&self.world)?);
+        let question =
+            Question { truth_in: Some(&truth_in), places, controls_optional, intent, ..plain };
         let judged = self.judge_steps(at, &others, &question);
         self.record_steps(at, subject, judged)?;
         if let Some((sense, negative)) = anchor.sense() {
-            let sense = match sense {
-                Sense::Partial(of, by)
-                    if **of == Sense::Hamiltonian && facts.costates.contains(by) =>
-                {
-                    return Some(());
-                }
-                sense => sense.clone(),
-            };
             self.remember(at, |world, stated| {
-                drop(world.stated.insert(sense.clone(), if negative { -stated } else { stated }))
+                world.stated.insert(sense.clone(), if negative { -stated } else { stated });
             });
         }
         Some(())
+    }
+
+    /// Where a derivative may be meant, if its left side does not say.
+    fn places_of(&self, at: usize, subject: &Subject, sides: &[&Side]) -> Vec<Place> {
+        let (facts, derivation) = (self.facts, self.derivation);
+        let mut places = vec![Place::Anywhere];
+        if subject.topic == Topic::Rate {
+            places.extend(self.faces(at, subject));
+        }
+        if subject.topic == Topic::Jacobian {
+            let mut formulas = sides.iter().filter_map(|side| self.read_known(&side.tokens, at));
+            let is_at_rest = !derivation.mentions(at, &facts.states)
+                || self.statement(at).is_led_by(&DISEASE_FREE)
+                || formulas
+                    .any(|formula| formula.is_starred() || !formula.main().made_up.is_empty());
+            places.extend(is_at_rest.then_some(Place::DiseaseFree));
+        }
+        let is_closed =
+            derivation.mentions_costate(at) && !derivation.mentions(at, &facts.controls);
+        if matches!(subject.topic, Topic::Rate | Topic::Costate) && is_closed {
+            places.extend(self.optimal_places());
+        }
+        places
     }
 
     fn subject_of(&self, anchor: &Formula) -> (Subject, Intent) {

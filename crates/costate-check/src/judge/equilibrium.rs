@@ -1,31 +1,19 @@
 //! Equilibria, as tuples or coordinate by coordinate, perhaps in terms of each other.
 
-use std::rc::Rc;
-
 use costate_algebra::{Expr, Symbol};
+use costate_model::Diagnostic;
 use costate_model::notation::Token;
-use costate_model::{Diagnostic, Span};
 
-use super::question::{Intent, Question};
-use super::views::Place;
+use super::coordinates::Coordinate;
+use super::question::Intent;
 use super::{Judge, together};
-use crate::facts::{Facts, World};
-use crate::formula::Formula;
+use crate::facts::Facts;
 use crate::read::{Head, Mark, Sense, shapes, spelt};
-use crate::view::{Setting, View};
-use crate::{Basis, Proviso, Topic, Verdict};
+use crate::{Topic, Verdict};
 
 /// Words of prose that announce the disease-free state.
 pub(super) const DISEASE_FREE: [&str; 7] =
     ["disease-free", "disease free", "dfe", "infection-free", "bebas", "non-endemi", "non endemi"];
-
-/// One formula for one state.
-struct Coordinate {
-    state: usize,
-    statement: usize,
-    span: Span,
-    formula: Result<Formula, Diagnostic>,
-}
 
 impl Judge<'_> {
     /// `E_0 = (S^0, I^0) = (Λ/μ, 0)`.
@@ -85,7 +73,10 @@ impl Judge<'_> {
             }
             if tuple.len() == order.len() {
                 self.equilibrium(&coordinates, says_free, Intent::Plain, true);
-            } else if is_named && !statement.inline {
+            } else if is_named
+                && !statement.inline
+                && statement.sides[0].span.end > statement.sides[0].span.start + 1
+            {
                 let message = format!(
                     "this has {} entries, and the model has {} states",
                     tuple.len(),
@@ -256,203 +247,4 @@ impl Judge<'_> {
         }
         self.settled[first].then_some(())
     }
-
-    /// Whether the equilibrium is disease-free, and the verdict on each coordinate.
-    fn judge_coordinates(
-        &self,
-        coordinates: &[Coordinate],
-        says_free: bool,
-        intent: Intent,
-    ) -> (bool, Vec<Option<Verdict>>) {
-        let facts = self.facts;
-        let known = |c: &'_ Coordinate| {
-            c.formula
-                .as_ref()
-                .ok()
-                .filter(|formula| formula.unknown().next().is_none())
-                .map(|formula| formula.value.clone())
-        };
-        let infected = facts.model.epidemic.as_ref().map_or(&[][..], |epidemic| &epidemic.infected);
-        let is_empty = |state: &usize| {
-            coordinates
-                .iter()
-                .any(|c| c.state == *state && known(c).is_some_and(|value| value.is_zero()))
-        };
-        let is_free = !infected.is_empty() && (says_free || infected.iter().all(is_empty));
-        let leans_free = self.statement(coordinates[0].statement).is_led_by(&DISEASE_FREE)
-            && !infected.is_empty();
-        let places = match (is_free, leans_free) {
-            (true, _) => vec![Place::DiseaseFree],
-            (false, true) => vec![Place::DiseaseFree, Place::Equilibrium],
-            (false, false)
-                if coordinates
-                    .iter()
-                    .any(|c| infected.contains(&c.state) && !is_empty(&c.state)) =>
-            {
-                vec![Place::Equilibrium]
-            }
-            (false, false) => vec![Place::Equilibrium, Place::DiseaseFree],
-        };
-        let with_r0: Vec<_> =
-            coordinates.iter().map(|c| |world: &World| self.with_wrong_r0(c, world)).collect();
-        let question = |c: &Coordinate| {
-            let mut question = Question::new(Expr::from(&facts.states[c.state]))
-                .at(places.clone())
-                .with_intent(intent);
-            if !is_free {
-                question.forms = self.solved_for(c.state);
-            }
-            question
-        };
-        let mut questions: Vec<Question> = coordinates.iter().map(question).collect();
-        questions
-            .iter_mut()
-            .zip(&with_r0)
-            .for_each(|(question, truth_in)| question.truth_in = Some(truth_in));
-        let entries: Vec<_> = coordinates
-            .iter()
-            .zip(&questions)
-            .filter(|(c, _)| known(c).is_some())
-            .filter_map(|(c, q)| Some((c.formula.as_ref().ok()?, q)))
-            .collect();
-        let is_whole =
-            coordinates.chunk_by(|a, b| a.state == b.state).all(|steps| steps.len() == 1)
-                && (!is_free || infected.iter().all(is_empty));
-        if let Some(view) = is_whole.then(|| self.at_rest(coordinates, &entries)).flatten() {
-            let is_free = !infected.is_empty()
-                && infected
-                    .iter()
-                    .all(|&state| view.apply(&Expr::from(&facts.states[state])).is_zero());
-            let verdict = |(c, question): (&Coordinate, &Question)| {
-                self.verdict_in(c.formula.as_ref().ok()?, question, std::slice::from_ref(&view))
-            };
-            return (is_free, coordinates.iter().zip(&questions).map(verdict).collect());
-        }
-        // Formulas are held against formulas, and the numbers that follow them against the values.
-        let (numbers, formulas): (Vec<_>, Vec<_>) =
-            entries.iter().partition(|(formula, _)| formula.is_value);
-        let has_formulas = formulas.iter().any(|(formula, _)| !formula.value.is_constant());
-        let views = self.best_views(if has_formulas { &formulas } else { &entries });
-        let at_values = if has_formulas && !numbers.is_empty() {
-            self.best_views(&numbers)
-        } else {
-            views.clone()
-        };
-        let is_later = |c: &Coordinate| {
-            coordinates
-                .iter()
-                .any(|other| other.state == c.state && other.span.start < c.span.start)
-        };
-        let verdict = |(c, question): (&Coordinate, &Question)| match &c.formula {
-            Ok(formula) if formula.value.as_symbol() == Some(&facts.states[c.state]) => None,
-            Ok(formula) if !is_free && self.is_solved_rate(c.state, formula) => {
-                Some(Verdict::Correct(Basis::Exact, Vec::new()))
-            }
-            Ok(formula) if formula.value.is_zero() && is_later(c) => {
-                self.verdict(&formula.clone().into_value(), question)
-            }
-            Ok(formula) => self.verdict_in(
-                formula,
-                question,
-                if formula.is_value { &at_values } else { &views },
-            ),
-            Err(error) => (intent == Intent::Plain).then(|| Verdict::Unreadable(error.clone())),
-        };
-        let is_free = is_free
-            || views.first().is_some_and(|view| view.provisos.contains(&Proviso::DiseaseFree));
-        let verdicts = coordinates
-            .iter()
-            .zip(&questions)
-            .map(verdict)
-            .map(|verdict| verdict.map(without_place));
-        (is_free, verdicts.collect())
-    }
-
-    /// What a coordinate written with R0 would have to be, given the user's wrong R0.
-    fn with_wrong_r0(&self, coordinate: &Coordinate, world: &World) -> Option<Expr> {
-        let (formula, r0) =
-            (coordinate.formula.as_ref().ok()?, self.derivation.vocabulary.r0.as_ref()?);
-        world.r0.as_ref()?;
-        let mended = formula.with_meaning(r0, &self.facts.r0(&self.world)?);
-        Some(Expr::from(&self.facts.states[coordinate.state]) + &formula.value - mended.value)
-    }
-
-    /// The view in which the states are as the user gives them, if that makes every rate zero.
-    fn at_rest(&self, coordinates: &[Coordinate], entries: &super::views::Entries) -> Option<View> {
-        let facts = self.facts;
-        let stated = |c: &Coordinate| {
-            Some((facts.states[c.state].clone(), c.formula.as_ref().ok()?.value.clone()))
-        };
-        let mut point: Setting = coordinates
-            .iter()
-            .map(stated)
-            .collect::<Option<_>>()
-            .filter(|_| entries.len() == coordinates.len())?;
-        point.retain(|state, value| value.as_symbol() != Some(state));
-        for _ in 0..point.len().min(8) {
-            let deeper = |(state, value): (&Symbol, &Expr)| {
-                (state.clone(), value.substitute(|name| point.get(name).cloned()))
-            };
-            point = point.iter().map(deeper).collect();
-            point.values().all(|value| costate_model::limits::check(value).is_ok()).then_some(())?;
-        }
-        let is_resolved = point
-            .values()
-            .all(|value| !value.symbols().iter().any(|name| point.contains_key(name)));
-        let held = Rc::new(facts.held());
-        let views = self
-            .views(entries, &Place::Given(Rc::new(point), None))
-            .into_iter()
-            .map(|view| view.and(&held, None));
-        let rests = |view: &View| {
-            let is_zero = |rate: &Expr| {
-                view.compare_values(&facts.expand(rate), &Expr::zero()).basis()
-                    == Some(Basis::Exact)
-            };
-            !view.rounds && facts.model.states.iter().all(|state| is_zero(&state.rate))
-        };
-        views.filter(|_| is_resolved).find(rests)
-    }
-
-    /// Whether a formula for a state, which holds other states, is one of the equations solved for it.
-    fn is_solved_rate(&self, state: usize, formula: &Formula) -> bool {
-        let plain = View::new(&self.facts.sampler);
-        let is_same = |form: &Expr| {
-            plain.compare_values(&formula.value, &self.facts.expand(form)).basis()
-                == Some(Basis::Exact)
-        };
-        self.solved_for(state).iter().any(is_same)
-    }
-
-    /// Each equation that is linear in a state, solved for it; the shortest with no other state first.
-    fn solved_for(&self, index: usize) -> Vec<Expr> {
-        let (facts, state) = (self.facts, &self.facts.states[index]);
-        let solve = |row: usize| {
-            let rate = &facts.model.states[row].rate;
-            let rate = if facts.model.definitions.iter().any(|(name, body)| {
-                rate.contains(name) && facts.model.definitions.depends_on(body, state)
-            }) {
-                facts.expand(rate)
-            } else {
-                rate.clone()
-            };
-            let slope = Some(rate.derivative(state))
-                .filter(|slope| !slope.contains(state) && !slope.is_zero())?;
-            let root = Some(rate.with(state, &Expr::zero()) / slope.negate_terms())
-                .filter(|root| !root.is_zero() && !root.is_undefined())?;
-            Some(costate_symbolic::readable::gather(&root))
-        };
-        let rows =
-            [index].into_iter().chain((0..facts.states.len()).filter(|&row| row != index).take(30));
-        rows.filter_map(solve).collect()
-    }
-}
-
-/// A verdict without the provisos that only say where an equilibrium is.
-pub(super) fn without_place(mut verdict: Verdict) -> Verdict {
-    if let Verdict::Correct(_, provisos) = &mut verdict {
-        provisos
-            .retain(|proviso| !matches!(proviso, Proviso::DiseaseFree | Proviso::AtEquilibrium));
-    }
-    verdict
 }

@@ -9,7 +9,7 @@ use crate::facts::{Facts, World};
 use crate::formula::Formula;
 use crate::mend::{Mend, Mender, Notation};
 use crate::view::{Agreement, View};
-use crate::{Cause, Fault, SlipKind};
+use crate::{Cause, Fault, Proviso, SlipKind};
 
 /// The cost from which a mend explains less than a parameter that was left out does.
 const FAR_FETCHED: f64 = 3.0;
@@ -114,7 +114,12 @@ impl Judge<'_> {
             return (*miss, causes.clone(), mend);
         }
         let mut likeliest = misses.to_vec();
-        likeliest.sort_by_cached_key(|miss| self.strangeness(miss));
+        let is_stretched = |proviso: &Proviso| {
+            matches!(proviso, Proviso::AsTotal | Proviso::ParameterFormulas | Proviso::Stationary)
+        };
+        likeliest.sort_by_cached_key(|miss| {
+            (miss.view.provisos.iter().any(is_stretched), self.strangeness(miss))
+        });
         let menders: Vec<(Miss, Mender)> =
             likeliest.iter().filter_map(|miss| Some((*miss, mender(miss, miss.truth)?))).collect();
         let best = |search: &dyn Fn(&Mender) -> Option<Mend>, most: usize| {
@@ -250,8 +255,11 @@ impl Judge<'_> {
         let raw = miss.view.apply(&(self.facts.expand(expected) - &miss.formula.value));
         let (order, budget) = (expected.symbols(), Budget::terms(500));
         let factored = raw.factor(&order, budget).ok()?;
-        let forms =
-            [Some(gather(&factored)), raw.expand(&order, budget).ok().map(|sum| gather(&sum))];
+        let forms = [
+            Some(gather(&raw)),
+            Some(gather(&factored)),
+            raw.expand(&order, budget).ok().map(|sum| gather(&sum)),
+        ];
         Some(shortest(factored, forms.into_iter().flatten()))
             .filter(|difference| difference.size() <= 300)
     }

@@ -5,7 +5,7 @@ use costate_model::notation::{Bracket, Kind, Token};
 use costate_model::{Diagnostic, Span};
 
 use super::Judge;
-use super::equilibrium::without_place;
+use super::coordinates::without_place;
 use super::question::Question;
 use super::spectrum::VARIABLES;
 use super::split::split_topic;

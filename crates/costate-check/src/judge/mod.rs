@@ -2,6 +2,7 @@
 
 mod cases;
 mod control;
+mod coordinates;
 mod derivatives;
 mod eigenvalue;
 mod equilibrium;

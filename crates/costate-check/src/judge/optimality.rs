@@ -92,6 +92,17 @@ impl Judge<'_> {
         Some(())
     }
 
+    /// Where the controls are optimal, without their bounds and with them.
+    pub(super) fn optimal_places(&self) -> impl Iterator<Item = Place> {
+        let optimum = |(index, control): (usize, &Symbol)| {
+            Some((control.clone(), self.facts.expand(&self.optimum(index)?)))
+        };
+        let clamped: Setting = self.facts.controls.iter().enumerate().filter_map(optimum).collect();
+        self.stationary_place(None)
+            .into_iter()
+            .chain([Place::Given(Rc::new(clamped), Some(Proviso::Stationary))])
+    }
+
     /// Where one control, or each that has a closed form, is at its stationary value.
     fn stationary_place(&self, only: Option<usize>) -> Option<Place> {
         let facts = self.facts;

@@ -102,37 +102,13 @@ impl Judge<'_> {
             })?,
         );
         let (model, vocabulary) = (facts.model, &self.derivation.vocabulary);
-        let mut sides = self.right(at);
+        let sides = self.right(at);
         let at_rest = match head.mark {
             Some(Mark::Zero) => vec![Place::DiseaseFree],
             _ => vec![Place::Anywhere, Place::DiseaseFree, Place::Equilibrium],
         };
         if let Some(name) = self.defined_name(&head) {
-            let first =
-                sides.iter().position(|side| self.read_known(&side.tokens, at).is_some())?;
-            let meaning = self.read_known(&sides[first].tokens, at)?.value;
-            sides.drain(..=first);
-            sides.retain(|side| !is_zero(&side.tokens));
-            let places = if Facts::holds_any(&meaning, &facts.states) {
-                at_rest
-            } else {
-                vec![Place::Anywhere]
-            };
-            let is_number = |side: &&Side| {
-                self.read_known(&side.tokens, at).is_some_and(|formula| formula.value.is_constant())
-            };
-            let intent = if sides.iter().any(is_number) || self.statement(at).inline {
-                Intent::Possible
-            } else {
-                Intent::Plain
-            };
-            let name = Symbol::new(name.name().trim_end_matches("_here"));
-            return self.chain(
-                at,
-                Topic::Definition.of([&name]),
-                &sides,
-                &Question::new(meaning).at(places).with_intent(intent),
-            );
+            return self.own_definition(at, &name, at_rest);
         }
         let name = vocabulary
             .find(&head.name)
@@ -169,6 +145,32 @@ impl Judge<'_> {
             Topic::Definition.of([name]),
             &sides,
             &Question::new(truth.clone()).at(places).with_intent(intent),
+        )
+    }
+
+    /// The later steps of an abbreviation, against its first.
+    fn own_definition(&mut self, at: usize, name: &Symbol, at_rest: Vec<Place>) -> Option<()> {
+        let (facts, mut sides) = (self.facts, self.right(at));
+        let first = sides.iter().position(|side| self.read_known(&side.tokens, at).is_some())?;
+        let meaning = self.read_known(&sides[first].tokens, at)?.value;
+        sides.drain(..=first);
+        sides.retain(|side| !is_zero(&side.tokens));
+        let places =
+            if Facts::holds_any(&meaning, &facts.states) { at_rest } else { vec![Place::Anywhere] };
+        let is_number = |side: &&Side| {
+            self.read_known(&side.tokens, at).is_some_and(|formula| formula.value.is_constant())
+        };
+        let intent = if sides.iter().any(is_number) || self.statement(at).inline {
+            Intent::Possible
+        } else {
+            Intent::Plain
+        };
+        let name = Symbol::new(name.name().trim_end_matches("_here"));
+        self.chain(
+            at,
+            Topic::Definition.of([&name]),
+            &sides,
+            &Question::new(meaning).at(places).with_intent(intent),
         )
     }
 

@@ -3,7 +3,7 @@
 use costate_algebra::{Expr, Symbol};
 
 use super::Judge;
-use super::equilibrium::without_place;
+use super::coordinates::without_place;
 use super::question::{Intent, Question};
 use super::views::Place;
 use crate::facts::World;

@@ -146,12 +146,13 @@ impl Search<'_> {
                 Change::Replace(..) => 1.2,
                 Change::Drop => 1.22,
                 Change::Invert => 1.3,
+                Change::Times(factor, _) if factor.is_constant() => {
+                    1.27 + 0.01 * f64::from(is_sum)
+                        + 0.01 * f64::from(factor.as_integer().is_none())
+                }
                 Change::Times(factor, _) => {
                     let below = !factor.fraction().denominator.is_empty();
-                    1.3 + 0.06 * size(factor)
-                        + 0.1 * f64::from(below)
-                        + 0.05 * f64::from(is_sum)
-                        + 0.2 * f64::from(factor.is_constant())
+                    1.3 + 0.06 * size(factor) + 0.1 * f64::from(below) + 0.05 * f64::from(is_sum)
                 }
                 Change::Plus(term, _) => {
                     1.3 + 0.03 * size(term).min(6.0)

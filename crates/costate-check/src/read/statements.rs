@@ -315,7 +315,9 @@ fn without_prose<'t>(tokens: &'t [Token], names: &Names) -> &'t [Token] {
     let is_prose = |token: &Token| match &token.kind {
         Kind::Word(word) => {
             let text = word.spelling();
-            let is_plain = text.len() > 2 && text.chars().skip(1).all(|c| c.is_ascii_lowercase());
+            let is_plain = text.len() > 2
+                && !["det", "trace"].contains(&text)
+                && text.chars().skip(1).all(|c| c.is_ascii_lowercase());
             is_plain
                 && token.span.end - token.span.start == text.len()
                 && names.find(text).is_empty()

@@ -83,6 +83,7 @@ fn rates() {
             ("N = S + E + I", "definition N: wrong"),
         ],
     );
+    assert_verdicts("fixed_endpoint", &[("x' = -2x - lambda/2", "rate x: correct [Stationary]")]);
     assert_verdicts("tb_svlit", &[("dN/dt = Lambda - mu N - alpha I", "rate N: correct")]);
     assert_verdicts(
         "dengue",

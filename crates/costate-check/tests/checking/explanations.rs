@@ -132,9 +132,19 @@ fn without_a_small_mend_the_difference_is_shown() {
 fn more_slips_are_found_if_they_go_with_different_costates() {
     let text = "lambda2' = -[lambda1 (-beta S/N) + lambda2 (beta S/N - (mu + mu_t + alpha + r0 + delta) I)\n\
         + lambda3 ((alpha + r0) I) + lambda4 (delta I)]";
+    assert!(faults(&review("tb_sitr", text))[0].expected.contains(&"N".into()));
     let told = told("tb_sitr", text);
     assert!(
         told.starts_with("MissingTerm") && told.matches("ExtraFactor at `I`").count() == 3,
         "{told}"
+    );
+}
+
+#[test]
+fn a_lost_two_is_a_missing_factor() {
+    assert_eq!(told("tb_svlit", "u2* = (λ5 − λ3)T/A5"), "MissingFactor at `(λ5 − λ3)T/A5`");
+    assert_eq!(
+        told("tb_svlit", r"$u_2^* = \frac{(\lambda_5 - \lambda_3)T}{A_5}$"),
+        "MissingFactor at `A_5`"
     );
 }

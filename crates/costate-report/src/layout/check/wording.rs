@@ -69,7 +69,7 @@ pub(super) fn provisos(basis: Basis, provisos: &[Proviso]) -> Text {
             Proviso::AtEquilibrium => text!("at an equilibrium"),
             Proviso::OnFace => text!("where that state is zero"),
             Proviso::WithoutInfection => text!("without infection"),
-            Proviso::Stationary => text!("at the stationary controls"),
+            Proviso::Stationary => text!("with the optimal controls put in"),
             Proviso::NarrowSlash => text!("reading `a/b c` as `(a/b) c`"),
             Proviso::WideSlash => text!("reading `a/b c` as `a/(b c)`"),
             Proviso::OppositeSign => text!("in the opposite sign convention"),
