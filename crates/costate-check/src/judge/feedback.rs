@@ -231,6 +231,15 @@ impl Judge<'_> {
         )
     }
 
+    /// In a section on the zero dynamics, equilibria, R0 and spectra are those of another system.
+    /// They are passed over.
+    pub(super) fn of_zero_dynamics(&mut self, at: usize) -> Option<()> {
+        let section = &self.statement(at).section;
+        ZERO_DYNAMICS.iter().any(|words| section.contains(words)).then_some(())?;
+        let rules = [Self::lie_derivative, Self::feedback_law, Self::zero_dynamics];
+        rules.iter().find_map(|rule| rule(self, at)).or(Some(()))
+    }
+
     /// The rate of a state, or of a coordinate of the user's own, where the outputs stay at zero.
     pub(super) fn zero_dynamics(&mut self, at: usize) -> Option<()> {
         let statement = self.statement(at);

@@ -78,6 +78,7 @@ impl<'j> Judge<'j> {
             }
         }
         judge.apply(&[
+            Self::of_zero_dynamics,
             Self::matrix,
             Self::tuple,
             Self::objective,

@@ -27,6 +27,8 @@ pub(super) struct Display {
     pub plain: bool,
     /// The prose just before it, in lower case.
     pub lead: String,
+    /// The title of the LaTeX section that it is in, in lower case.
+    pub section: String,
 }
 
 /// The formulas of a file, in order.
@@ -46,6 +48,7 @@ pub(super) fn find(source: &Source) -> Result<Vec<Display>, Diagnostic> {
         is_latex,
         displays: Vec::new(),
         prose: Vec::new(),
+        section: String::new(),
     };
     scanner.run();
     Ok(scanner.displays)
@@ -57,6 +60,7 @@ struct Scanner<'l> {
     displays: Vec<Display>,
     /// What has been passed since the last formula.
     prose: Vec<Letter>,
+    section: String,
 }
 
 impl Scanner<'_> {
@@ -83,6 +87,9 @@ impl Scanner<'_> {
                 self.environment();
             } else if cursor.eat("\\end{document}") {
                 break;
+            } else if cursor.eat("\\section") || cursor.eat("\\chapter") {
+                cursor.eat("*");
+                self.section = lead(cursor.clone().argument());
             } else if cursor.eat("\\iffalse") {
                 cursor.until("\\fi");
             } else {
@@ -141,6 +148,7 @@ impl Scanner<'_> {
             inline,
             plain: false,
             lead,
+            section: self.section.clone(),
         }));
     }
 

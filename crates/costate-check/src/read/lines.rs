@@ -31,7 +31,14 @@ pub(super) fn formulas(text: &[Letter], inline: bool) -> Vec<Display> {
             }
             _ if has_equation(&formula) => {
                 let letters = without_label(&formula).to_vec();
-                displays.push(Display { letters, span, inline, plain: true, lead: lead(&prose) });
+                displays.push(Display {
+                    letters,
+                    span,
+                    inline,
+                    plain: true,
+                    lead: lead(&prose),
+                    section: String::new(),
+                });
                 prose.clear();
                 open = Open::default();
             }

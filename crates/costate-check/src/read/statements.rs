@@ -33,6 +33,8 @@ pub(crate) struct Statement {
     pub inline: bool,
     /// The prose before its display, in lower case.
     pub lead: String,
+    /// The title of its section, in lower case.
+    pub section: String,
 }
 
 pub(crate) struct Side {
@@ -147,6 +149,7 @@ impl Piece {
             displays: self.displays,
             inline,
             lead,
+            section: display.section.clone(),
         })
     }
 }

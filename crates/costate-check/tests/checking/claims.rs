@@ -330,3 +330,9 @@ fn marks_in_formulas() {
         ],
     );
 }
+
+#[test]
+fn the_equilibria_of_the_zero_dynamics_are_not_the_models() {
+    let text = r"\section{Stability of the zero dynamics} \[ R_0 = \beta/\mu \] \section{The model} \[ R_0 = \beta/\mu \]";
+    assert_verdicts("meningitis", &[(text, "r0: wrong")]);
+}
