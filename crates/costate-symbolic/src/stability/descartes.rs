@@ -95,7 +95,7 @@ pub(super) fn condense(
         .levels
         .iter()
         .find(|level| formulas.iter().any(|f| f.factors().contains(&level.excess())));
-    let stem = short.taken.unused_stem(&["A", "P", "Q", "B", "C", "G", "H"]);
+    let stem = short.taken.unused_stem(&["A", "C", "Q", "G", "H", "T", "L"]);
     let mut coefficients = Vec::new();
     for (index, formula) in formulas.iter().enumerate() {
         let excess =

@@ -121,10 +121,12 @@ impl Page<'_> {
             polynomial(&coefficients.iter().map(name).collect::<Vec<_>>(), unknown)
         ));
         let present: Vec<_> = coefficients.iter().filter(|c| !c.formula.is_zero()).collect();
-        document
-            .paragraph(text!("with"))
-            .equations(present.iter().map(|c| super::valued(&c.symbol, &c.formula, c.value)));
-        self.explain(document, present.iter().map(|c| &c.formula));
+        let lines = present.iter().map(|c| super::valued(&c.symbol, &c.formula, c.value));
+        document.paragraph(text!("with")).equations(lines);
+        let names = self.glossary.lines(present.iter().map(|c| &c.formula));
+        if !names.is_empty() {
+            document.paragraph(text!("where")).equations(names);
+        }
         let number = condensed.number.as_ref().map(Text::from).unwrap_or_default();
         document.list(present.iter().filter_map(|c| match c.sign {
             CoefficientSign::Fixed(true) => Some(text!("{} is never negative.", &c.symbol)),

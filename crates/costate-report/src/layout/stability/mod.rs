@@ -88,13 +88,21 @@ impl<'a> Glossary<'a> {
         self.explained.push(name.clone());
     }
 
-    /// Adds "where" and the abbreviations that `formulas` need and that have not been shown.
+    /// Adds the abbreviations that `formulas` need and that have not been shown.
     pub(super) fn explain<'e>(
         &mut self,
         document: &mut Document,
         formulas: impl IntoIterator<Item = &'e Expr>,
         extent: Extent,
     ) {
+        let lines = self.lines(formulas);
+        if !lines.is_empty() {
+            extent.equations(document.paragraph(text!("with")), lines.len(), |i| lines[i].clone());
+        }
+    }
+
+    /// Those abbreviations as equations, which then count as shown.
+    fn lines<'e>(&mut self, formulas: impl IntoIterator<Item = &'e Expr>) -> Vec<Math> {
         let mut needed: Vec<Symbol> = formulas.into_iter().flat_map(Expr::symbols).collect();
         let mut lines = Vec::new();
         for (name, body) in self.entries.iter().rev() {
@@ -104,9 +112,7 @@ impl<'a> Glossary<'a> {
                 lines.insert(0, math!("{} = {}", name, body));
             }
         }
-        if !lines.is_empty() {
-            extent.equations(document.paragraph(text!("with")), lines.len(), |i| lines[i].clone());
-        }
+        lines
     }
 }
 

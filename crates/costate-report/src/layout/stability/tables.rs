@@ -1,6 +1,6 @@
 //! The Jacobian and the Routh-Hurwitz tables of each equilibrium.
 
-use costate_algebra::{Expr, Sign};
+use costate_algebra::{Expr, Sign, Symbol};
 use costate_symbolic::readable::tidy_signs;
 use costate_symbolic::stability::{
     Condition, Equilibrium, Existence, Factor, Family, Grounds, Holds, Linearisation, Row, Spectrum,
@@ -65,21 +65,16 @@ impl Page<'_> {
             Math::tuple(&self.analysis.states[..shown])
         ));
         self.extent.note_the_rest(document.matrix((&name).into(), name.name(), &corner), count);
-        if !found.abbreviations.is_empty() {
-            let needed = |(name, _): &&(costate_algebra::Symbol, Expr)| {
-                shown == count || corner.iter().flatten().any(|entry| entry.contains(name))
-            };
-            let local = found
-                .abbreviations
-                .iter()
-                .filter(needed)
-                .map(|(name, body)| math!("{} = {}", name, body));
-            document.paragraph(text!("with")).equations(local);
+        let is_used = |(name, _): &&(Symbol, Expr)| {
+            shown == count || corner.iter().flatten().any(|entry| entry.contains(name))
+        };
+        let local: Vec<_> = found.abbreviations.iter().filter(is_used).collect();
+        let mut lines =
+            self.glossary.lines(corner.iter().flatten().chain(local.iter().map(|(_, body)| body)));
+        lines.extend(local.iter().map(|(name, body)| math!("{} = {}", name, body)));
+        if !lines.is_empty() {
+            document.paragraph(text!("with")).equations(lines);
         }
-        self.explain(
-            document,
-            corner.iter().flatten().chain(found.abbreviations.iter().map(|(_, body)| body)),
-        );
         let factors = &found.factors[..self.extent.shown(found.factors.len())];
         if found.unfactored.is_empty() && factors.len() == found.factors.len() {
             let powers = factors
@@ -154,7 +149,7 @@ impl Page<'_> {
     ) {
         let variable = &self.analysis.variable;
         let (coefficients, entries) = factor.names.split_at(factor.coefficients.len());
-        let equations = |names: &[(costate_algebra::Symbol, Expr)]| {
+        let equations = |names: &[(Symbol, Expr)]| {
             names.iter().map(|(name, body)| math!("{} = {}", name, body)).collect::<Vec<_>>()
         };
         document
@@ -191,7 +186,7 @@ impl Page<'_> {
     }
 }
 
-fn monic(factor: &Factor, variable: &costate_algebra::Symbol) -> Expr {
+fn monic(factor: &Factor, variable: &Symbol) -> Expr {
     polynomial(&[&[Expr::one()], &factor.coefficients[..]].concat(), variable)
 }
 
@@ -326,7 +321,7 @@ fn conclusion(family: &Family, factors: &[Factor]) -> Text {
             .flat_map(|factor| &factor.conditions)
             .map(|condition| &condition.holds)
     };
-    let mut needed: Vec<(&costate_algebra::Symbol, bool)> = Vec::new();
+    let mut needed: Vec<(&Symbol, bool)> = Vec::new();
     for holds in all() {
         match holds {
             Holds::BelowOne(number) if !needed.contains(&(number, false)) => {

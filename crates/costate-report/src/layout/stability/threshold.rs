@@ -110,7 +110,11 @@ impl Page<'_> {
             table.row([(&inflow.state).into(), (&inflow.term).into(), kind, reason]);
         }
         self.extent.note_the_rest(document.table(table), threshold.inflows.len());
-        document.paragraph(text!("Every loss from an infected state is a transfer. `new_infections` in `[epidemic]` sets another split."));
+        let other = text!("`new_infections` in `[epidemic]` sets another split.").tip();
+        document.paragraph(Text::join(
+            [text!("Every loss from an infected state is a transfer."), other],
+            " ",
+        ));
     }
 
     fn matrices(&mut self, document: &mut Document, threshold: &Threshold) {
