@@ -217,12 +217,7 @@ impl Tabulator<'_> {
             (sign, _) if sign.is_not_positive() => return Holds::Never,
             _ => {}
         }
-        let level = self
-            .ground
-            .levels
-            .levels
-            .iter()
-            .find(|level| formula.factors().contains(&level.excess()));
+        let level = self.ground.levels.told_by([formula]);
         level.map_or(Holds::Depends, |level| match short.sign(&(formula / level.excess())) {
             Known::Negative => Holds::BelowOne(level.number.clone()),
             Known::Positive => Holds::AboveOne(level.number.clone()),

@@ -91,10 +91,7 @@ pub(super) fn condense(
     unknown: Symbol,
     formulas: &[Expr],
 ) -> Condensed {
-    let level = levels
-        .levels
-        .iter()
-        .find(|level| formulas.iter().any(|f| f.factors().contains(&level.excess())));
+    let level = levels.told_by(formulas);
     let stem = short.taken.unused_stem(&["A", "C", "Q", "G", "H", "T", "L"]);
     let mut coefficients = Vec::new();
     for (index, formula) in formulas.iter().enumerate() {

@@ -24,10 +24,7 @@ pub enum Existence {
 pub(super) fn existence(short: &mut Shorthand, levels: &Levels, values: &[Expr]) -> Existence {
     let mut doubtful: Vec<&Expr> =
         values.iter().filter(|value| !short.sign(value).is_not_negative()).collect();
-    let level = levels
-        .levels
-        .iter()
-        .find(|level| doubtful.iter().any(|value| value.factors().contains(&level.excess())));
+    let level = levels.told_by(doubtful.clone());
     let mut above = short.clone();
     level.inspect(|level| above.signs.assume(level.gauge.clone(), Range::AboveOne));
     let mut sign = |factor: &Expr| {
@@ -64,7 +61,7 @@ pub(super) fn existence(short: &mut Shorthand, levels: &Levels, values: &[Expr])
     }
     match level {
         None if needed.is_empty() => Existence::Always,
-        Some(level) if needed.is_empty() => {
+        Some(level) if needed.is_empty() && is_needed(short, &level.excess(), values) => {
             *short = above;
             Existence::AboveOne(level.number.clone())
         }
@@ -85,4 +82,17 @@ pub(super) fn existence(short: &mut Shorthand, levels: &Levels, values: &[Expr])
             )
         }
     }
+}
+
+/// Whether some state, or the ratio of two, has the sign of `excess` for all constants.
+fn is_needed(short: &mut Shorthand, excess: &Expr, values: &[Expr]) -> bool {
+    let divisors: Vec<Expr> =
+        values.iter().filter(|value| !value.is_zero()).cloned().chain([Expr::one()]).collect();
+    let mut holders = values.iter().filter(|value| value.factors().contains(excess));
+    holders.any(|value| {
+        divisors
+            .iter()
+            .rev()
+            .any(|divisor| short.sign(&(value / excess / divisor)).is_not_negative())
+    })
 }

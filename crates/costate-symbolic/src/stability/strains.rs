@@ -32,7 +32,7 @@ pub struct Strain {
     pub routes: Vec<Route>,
     /// With several types of new infection: the matrix between them.
     pub types: Option<Types>,
-    /// The quantity that is 1 exactly when the number is, in shorthand.
+    /// The quantity that is 1 when the number is, in shorthand.
     pub(super) gauge: Option<Gauge>,
 }
 

@@ -1,6 +1,6 @@
 //! Formulas rewritten with R0, such as a₃ = k₁ k₂ k₃ (1 − R0) and S* = S⁰/R0.
 //!
-//! Each strain has a rational quantity G that is 1 exactly when its number is: the number itself,
+//! Each strain has a rational quantity G that is 1 when its number is: the number itself,
 //! its square for a host and a vector, or 1 − det(I − K). A formula is rewritten by solving G for
 //! a transmission rate, or by dividing by G − 1, and the shortest result is kept.
 
@@ -34,12 +34,15 @@ pub(super) struct Level {
     formula: Expr,
     /// Whether G may appear outside G − 1.
     pub is_power: bool,
+    /// Whether G − 1 has the sign of the number less 1. It has not where a second eigenvalue of K
+    /// can pass 1 too, as with two groups that each sustain the infection.
+    pub decides: bool,
     /// Constants, each with its formula in G.
     pub pivots: Vec<(Symbol, Expr)>,
 }
 
 impl Level {
-    /// G − 1, which has the sign of the number less 1.
+    /// G − 1.
     pub fn excess(&self) -> Expr {
         Expr::from(&self.gauge) - Expr::one()
     }
@@ -71,6 +74,8 @@ impl Levels {
                 number: strain.symbol.clone(),
                 states: strain.states.clone(),
                 is_power: gauge.power.is_some(),
+                decides: gauge.power.is_some()
+                    || !gauge.formula.terms().iter().any(Expr::has_minus_sign),
                 pivots: pivots(short, &symbol, &formula),
                 gauge: symbol,
                 formula,
@@ -90,6 +95,14 @@ impl Levels {
             .collect();
         found.quantities.extend(zeros.into_iter().filter(|(name, body)| name != body).take(8));
         found
+    }
+
+    /// The level whose number is on the side of 1 that a factor G − 1 of one of `exprs` tells.
+    pub fn told_by<'e>(&self, exprs: impl IntoIterator<Item = &'e Expr> + Clone) -> Option<&Level> {
+        let is_factor = |level: &&Level| {
+            exprs.clone().into_iter().any(|expr| expr.factors().contains(&level.excess()))
+        };
+        self.levels.iter().filter(|level| level.decides).find(is_factor)
     }
 
     /// The constant that gives way to R0 in a family that exists where that exceeds 1.

@@ -147,6 +147,19 @@ fn the_formulas_of_the_examples_are_right() {
 }
 
 #[test]
+fn a_positive_determinant_does_not_mean_stable_when_two_groups_each_sustain_the_infection() {
+    let model = load("two_groups", &["b22=0.9"]);
+    let analysis = analyse(&model);
+    let disease_free = &analysis.equilibria[0];
+    let determinant = disease_free.factors.last().unwrap().as_ref().unwrap().conditions[1].0;
+    assert!(
+        determinant > 0.0 && disease_free.spectrum.as_ref().unwrap().verdict == Verdict::Unstable
+    );
+    check(&model, &analysis);
+    assert!(analysis.families[1].polynomial.as_ref().unwrap().number.is_none());
+}
+
+#[test]
 fn the_formulas_of_other_kinds_of_model_are_right() {
     let names = "aquatic capacity two_groups cholera dengue immigration lorenz media quarantine relapse ricker ross saturated_treatment \
                  seir_standard sirs_closed two_strains within_host";

@@ -324,7 +324,9 @@ fn conclusion(family: &Family, factors: &[Factor]) -> Text {
     let mut needed: Vec<(&Symbol, bool)> = Vec::new();
     for holds in all() {
         match holds {
-            Holds::BelowOne(number) if !needed.contains(&(number, false)) => {
+            Holds::BelowOne(number) | Holds::ByTheorem(number)
+                if !needed.contains(&(number, false)) =>
+            {
                 needed.push((number, false))
             }
             Holds::AboveOne(number) if !needed.contains(&(number, true)) => {
@@ -333,11 +335,7 @@ fn conclusion(family: &Family, factors: &[Factor]) -> Text {
             _ => {}
         }
     }
-    let is_settled = |holds: &Holds| match holds {
-        Holds::Always(_) | Holds::BelowOne(_) | Holds::AboveOne(_) => true,
-        Holds::ByTheorem(number) => needed.contains(&(number, false)),
-        _ => false,
-    };
+    let is_settled = |holds: &Holds| *holds != Holds::Depends;
     let sides = |stable: bool| {
         needed.iter().map(move |&(number, above)| {
             if above == stable { math!("{} > 1", number) } else { math!("{} < 1", number) }
