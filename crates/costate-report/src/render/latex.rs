@@ -21,7 +21,11 @@ pub(super) fn render(document: &Document, voice: Voice, options: &RenderOptions)
     if !options.standalone {
         let title = if title.is_empty() { title } else { format!("% {title}\n") };
         // A section of a report has long formulas in its sentences, which need looser lines.
-        let (open, close) = if options.figures { ("\\begingroup\\setlength{\\emergencystretch}{4em}\n", "\n\\par\\endgroup") } else { ("", "") };
+        let (open, close) = if options.figures {
+            ("\\begingroup\\setlength{\\emergencystretch}{4em}\n", "\n\\par\\endgroup")
+        } else {
+            ("", "")
+        };
         return format!("{title}% Needs {packages}\n\n{open}{body}{close}\n");
     }
     let (figure, make_title) =
