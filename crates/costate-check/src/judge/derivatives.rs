@@ -88,7 +88,7 @@ impl Judge<'_> {
         let is_closed =
             derivation.mentions_costate(at) && !derivation.mentions(at, &facts.controls);
         if matches!(subject.topic, Topic::Rate | Topic::Costate) && is_closed {
-            places.extend(self.optimal_places());
+            places.extend(self.optimal_place(at));
         }
         places
     }

@@ -92,15 +92,17 @@ impl Judge<'_> {
         Some(())
     }
 
-    /// Where the controls are optimal, without their bounds and with them.
-    pub(super) fn optimal_places(&self) -> impl Iterator<Item = Place> {
+    /// Where the controls are optimal: within their bounds, if statement `at` has a `min` or a `max`.
+    pub(super) fn optimal_place(&self, at: usize) -> Option<Place> {
+        let is_clamp = |token: &Token| matches!(token.kind, Kind::Function(f) if f.is_extreme());
+        if !self.statement(at).tokens().any(is_clamp) {
+            return self.stationary_place(None);
+        }
         let optimum = |(index, control): (usize, &Symbol)| {
             Some((control.clone(), self.facts.expand(&self.optimum(index)?)))
         };
         let clamped: Setting = self.facts.controls.iter().enumerate().filter_map(optimum).collect();
-        self.stationary_place(None)
-            .into_iter()
-            .chain([Place::Given(Rc::new(clamped), Some(Proviso::Stationary))])
+        Some(Place::Given(Rc::new(clamped), Some(Proviso::Stationary)))
     }
 
     /// Where one control, or each that has a closed form, is at its stationary value.

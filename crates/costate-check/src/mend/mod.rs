@@ -243,7 +243,7 @@ impl<'m> Mender<'m> {
             let own = edits
                 .iter()
                 .filter(|edit| sheet.cells[edit.cell].part == index)
-                .flat_map(|edit| sheet.patches(edit, &notation));
+                .flat_map(|edit| sheet.patches(edit, &edits, &notation));
             let moved = regrouped
                 .iter()
                 .filter(|change| change.part == index)

@@ -50,10 +50,14 @@ impl Sheet<'_> {
         Slip { kind, span, term, mend }
     }
 
-    pub fn patches(&self, edit: &Edit, notation: &Notation) -> Vec<Patch> {
+    /// The changes to the text for one of `all` edits.
+    pub fn patches(&self, edit: &Edit, all: &[Edit], notation: &Notation) -> Vec<Patch> {
         let cell = &self.cells[edit.cell];
         let span = cell.tree.span;
-        let is_sum = matches!(cell.tree.form, Form::Sum(_));
+        let mut earlier = all.iter().take_while(|other| !std::ptr::eq(*other, edit));
+        let is_extended = earlier
+            .any(|other| other.cell == edit.cell && matches!(other.change, Change::Plus(..)));
+        let is_sum = is_extended || matches!(cell.tree.form, Form::Sum(_));
         let around = |before: String, after: String, bracketed: bool| match bracketed {
             true => vec![(at(span.start), before + "("), (at(span.end), format!("){after}"))],
             false => vec![(at(span.start), before), (at(span.end), after)],
@@ -87,6 +91,7 @@ impl Sheet<'_> {
                     _ => format!("/({})", notation.write(&below)),
                 };
                 match &cell.tree.form {
+                    _ if is_extended => around(before, after, true),
                     Form::Product(factors)
                         if matches!(factors[0].tree.form, Form::Number(_))
                             && !factors[1].divides =>

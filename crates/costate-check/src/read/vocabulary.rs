@@ -128,7 +128,9 @@ impl Vocabulary {
             .filter(is_set);
         let usual: FxHashSet<&str> = used.map(|word| stem(word).0).collect();
         if letters.is_empty() {
-            letters.extend(COSTATE_LETTERS.into_iter().find(|letter| usual.contains(letter)));
+            letters.extend(COSTATE_LETTERS.into_iter().find(|&letter| {
+                usual.contains(letter) && (letter == "lambda" || !defined.contains(letter))
+            }));
         }
         letters.extend(
             self.costates
