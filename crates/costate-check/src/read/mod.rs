@@ -141,7 +141,7 @@ impl<'d> Derivation<'d> {
         let by_name =
             || states.iter().position(|state| state.symbol.name().replace('_', "") == subscript);
         let index = self.numbered(&subscript).or_else(by_name);
-        let equation = index.filter(|_| ["f", "g"].contains(&letter)).map(Sense::Equation);
+        let equation = index.filter(|_| letter == "f").map(Sense::Equation);
         match self.vocabulary.find(name) {
             Some(symbol) if equation.is_none() || !self.numbers_equations(letter) => {
                 Some(Sense::Name(symbol.clone()))

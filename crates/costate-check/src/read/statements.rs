@@ -117,7 +117,7 @@ impl Piece {
         let has_head = self.tokens.iter().any(|token| comparison(token).is_some());
         let is_follow_on = same_display && !self.closed && signs(next).is_empty();
         let leads_with_sign =
-            is_operator(first) && (!compares || !has_head || first.kind != Kind::Minus);
+            is_operator(first) && (is_open || !compares || !has_head || first.kind != Kind::Minus);
         starts_row
             && !within.inline
             && (is_operator(last)
