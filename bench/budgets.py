@@ -15,7 +15,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 MOST_RUNS = 15
-SECONDS_PER_ROW = 1.5
+SECONDS_PER_ROW = 1.0
 
 
 @dataclass(frozen=True)

@@ -117,9 +117,9 @@ fn values_can_be_changed_first() {
     let export = |flags: &[&str]| {
         costate(&[&["export", "specs/tb_svlit.toml", "--to", "python"], flags].concat()).output()
     };
-    assert!(export(&[]).contains("\nA1 = 20\n"));
-    assert!(export(&["--scenario", "costly"]).contains("\nA1 = 25\n"));
-    assert!(export(&["--set", "A1=7"]).contains("\nA1 = 7\n"));
+    assert!(export(&[]).contains("\nA1 = 20 "));
+    assert!(export(&["--scenario", "costly"]).contains("\nA1 = 25 "));
+    assert!(export(&["--set", "A1=7"]).contains("\nA1 = 7 "));
 }
 
 #[test]

@@ -4,12 +4,15 @@ use super::pen::Colour;
 use super::scene::{Anchor, Point, Scene, Shape};
 use crate::render::{Voice, latex_text};
 
+/// The greatest height of a picture, in widths of the text, that leaves room for a caption.
+const TALLEST: f64 = 1.15;
+
 pub(super) fn draw(scene: &Scene, voice: Voice) -> String {
     let Scene { width, height, .. } = scene;
     let mut tikz = format!(
         "\\resizebox{{{:.2}\\linewidth}}{{!}}{{\\begin{{tikzpicture}}[x=1pt,y=-1pt,line join=round,inner sep=0pt]\n\
          \\useasboundingbox (0,0) rectangle ({width:.1},{height:.1});\n",
-        (width / super::chart::WIDTH).min(1.0)
+        width / width.max(super::chart::WIDTH).max(height / TALLEST)
     );
     for shape in &scene.shapes {
         tikz += &match shape {
