@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 
 use rug::ops::Pow;
 use rug::{Integer, Rational};
-use rustc_hash::FxHashMap;
 
+use super::fingerprint::Places;
 use super::{Expr, Function, Node, Number, Undefined};
 use crate::Symbol;
 
@@ -82,32 +82,28 @@ impl Expr {
     /// The sum of `terms`. Like terms merge at the place of the first.
     pub fn sum(terms: impl IntoIterator<Item = Self>) -> Self {
         let mut merged: Vec<Self> = Vec::new();
-        let mut places: FxHashMap<Self, usize> = FxHashMap::default();
+        let mut places = Places::default();
         let mut exposed_a_sum = false;
         for group in terms {
             if group.is_undefined() {
                 return group;
             }
             for term in group.terms() {
+                let Some(place) = places.find_or_add(term.digest_without_coefficient()) else {
+                    merged.push(term.clone());
+                    continue;
+                };
                 let (coefficient, rest) = term.split_coefficient();
-                match places.get(&rest) {
-                    None => {
-                        places.insert(rest, merged.len());
-                        merged.push(term.clone());
-                    }
-                    Some(&place) => {
-                        let (earlier, shape) = merged[place].split_coefficient();
-                        let shape = if merged[place].is_zero() { rest } else { shape };
-                        let total = Self::number(earlier.plus(&coefficient)) * shape;
-                        match total.node() {
-                            Node::Undefined(_) => return total,
-                            // 2 (a + b) − (a + b) leaves a sum, whose terms belong to this one.
-                            Node::Sum(_) => exposed_a_sum = true,
-                            _ => {}
-                        }
-                        merged[place] = total;
-                    }
+                let (earlier, shape) = merged[place].split_coefficient();
+                let shape = if merged[place].is_zero() { rest } else { shape };
+                let total = Self::number(earlier.plus(&coefficient)) * shape;
+                match total.node() {
+                    Node::Undefined(_) => return total,
+                    // 2 (a + b) − (a + b) leaves a sum, whose terms belong to this one.
+                    Node::Sum(_) => exposed_a_sum = true,
+                    _ => {}
                 }
+                merged[place] = total;
             }
         }
         merged.retain(|term| !term.is_zero());
@@ -121,28 +117,23 @@ impl Expr {
 
     /// The product of `factors`. Numbers move to the front, and like bases merge at the first.
     pub fn product(factors: impl IntoIterator<Item = Self>) -> Self {
-        let mut coefficient: Option<Number> = None;
+        let mut coefficient: Option<Self> = None;
         let mut merged: Vec<Self> = Vec::new();
-        let mut places: FxHashMap<Self, usize> = FxHashMap::default();
+        let mut places = Places::default();
         let mut repeats: Vec<(usize, Self)> = Vec::new();
         for group in factors {
             for factor in group.factors() {
-                match factor.node() {
-                    Node::Undefined(_) => return factor.clone(),
-                    Node::Number(number) => {
-                        let total = coefficient.map_or_else(|| number.clone(), |c| c.times(number));
-                        if total.bits() > Number::MAX_BITS {
-                            return Self::undefined(Undefined::TooLarge);
-                        }
-                        coefficient = Some(total);
+                match (factor.node(), coefficient.as_ref().map(Self::node)) {
+                    (Node::Undefined(_), _) => return factor.clone(),
+                    (Node::Number(number), Some(Node::Number(earlier))) => {
+                        coefficient = Some(Self::number(earlier.times(number)));
                     }
-                    _ => {
-                        let (base, exponent) = factor.base_and_exponent();
-                        let place = *places.entry(base).or_insert(merged.len());
-                        if place == merged.len() {
-                            merged.push(factor.clone());
-                        } else {
-                            repeats.push((place, exponent));
+                    (Node::Number(_), _) => coefficient = coefficient.or(Some(factor.clone())),
+                    (node, _) => {
+                        let base = if let Node::Power(base, _) = node { base } else { factor };
+                        match places.find_or_add(base.0.fingerprint) {
+                            Some(place) => repeats.push((place, factor.base_and_exponent().1)),
+                            None => merged.push(factor.clone()),
                         }
                     }
                 }
@@ -155,12 +146,12 @@ impl Expr {
             }
             // A merged power may be a number or a product, so it goes round again.
             let powers = powers.into_iter().map(|(base, exponent)| base.pow(exponent));
-            let again: Vec<_> = coefficient.map(Self::number).into_iter().chain(powers).collect();
+            let again: Vec<_> = coefficient.into_iter().chain(powers).collect();
             return Self::product(again);
         }
         match coefficient {
-            Some(number) if number.value().is_zero() => return Self::zero(),
-            Some(number) if *number.value() != 1 => merged.insert(0, Self::number(number)),
+            Some(number) if number.is_zero() || number.is_undefined() => return number,
+            Some(number) if !number.is_one() => merged.insert(0, number),
             _ => {}
         }
         Self::from_factors(merged)

@@ -18,7 +18,9 @@ impl Expr {
 }
 
 fn evaluate(expr: &Expr, value: &dyn Fn(&Symbol) -> f64, done: &mut FxHashMap<usize, f64>) -> f64 {
-    if let Some(&known) = done.get(&expr.address()) {
+    if !expr.is_small()
+        && let Some(&known) = done.get(&expr.address())
+    {
         return known;
     }
     let mut of = |part: &Expr| evaluate(part, value, done);
@@ -35,6 +37,8 @@ fn evaluate(expr: &Expr, value: &dyn Fn(&Symbol) -> f64, done: &mut FxHashMap<us
             function.apply(first, arguments.get(1).map_or(0.0, of))
         }
     };
-    done.insert(expr.address(), result);
+    if !expr.is_small() {
+        done.insert(expr.address(), result);
+    }
     result
 }

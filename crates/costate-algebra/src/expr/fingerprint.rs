@@ -3,8 +3,9 @@
 //! Equality compares digests, so it takes constant time however much of an expression is shared.
 
 use rug::Integer;
+use rustc_hash::FxHashMap;
 
-use super::Node;
+use super::{Expr, Node};
 use crate::Symbol;
 
 /// A bijection in which every input bit reaches every output bit.
@@ -36,7 +37,11 @@ fn of_symbol(symbol: &Symbol) -> u128 {
 }
 
 pub(super) fn symbol_bit(symbol: &Symbol) -> u128 {
-    1 << (of_symbol(symbol) % 128)
+    bit(of_symbol(symbol))
+}
+
+pub(super) fn bit(digest: u128) -> u128 {
+    1 << (digest % 128)
 }
 
 pub(super) fn of(node: &Node) -> u128 {
@@ -53,5 +58,37 @@ pub(super) fn of(node: &Node) -> u128 {
         Node::Power(..) => in_order(8, children),
         Node::Undefined(reason) => scramble(16 + *reason as u128),
         Node::Call(function, _) => in_order(32 + *function as u128, children),
+    }
+}
+
+impl Expr {
+    /// A digest that terms share exactly when they differ only in their leading number.
+    pub(super) fn digest_without_coefficient(&self) -> u128 {
+        let factors = self.factors().iter().filter(|factor| factor.as_rational().is_none());
+        factors.fold(0, |digest, factor| digest.wrapping_add(factor.0.fingerprint))
+    }
+}
+
+/// The order in which digests were first seen. The few of a usual sum or product need no table.
+#[derive(Default)]
+pub(super) struct Places {
+    first: [u128; 8],
+    later: FxHashMap<u128, usize>,
+    count: usize,
+}
+
+impl Places {
+    /// The place of a digest that was seen before. A new one takes the next place.
+    pub(super) fn find_or_add(&mut self, digest: u128) -> Option<usize> {
+        let early = self.first.iter().take(self.count).position(|&seen| seen == digest);
+        let found = early.or_else(|| self.later.get(&digest).copied());
+        if found.is_none() {
+            match self.first.get_mut(self.count) {
+                Some(slot) => *slot = digest,
+                None => drop(self.later.insert(digest, self.count)),
+            }
+            self.count += 1;
+        }
+        found
     }
 }

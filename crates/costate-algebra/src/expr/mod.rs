@@ -79,7 +79,7 @@ impl Expr {
     fn from_node(node: Node) -> Self {
         let fingerprint = fingerprint::of(&node);
         let mut symbol_bits = match &node {
-            Node::Symbol(symbol) => fingerprint::symbol_bit(symbol),
+            Node::Symbol(_) => fingerprint::bit(fingerprint),
             _ => 0,
         };
         let (mut size, mut depth) = (1u32, 0u32);
@@ -104,6 +104,11 @@ impl Expr {
     /// The number of levels of nesting.
     pub fn depth(&self) -> usize {
         self.0.depth as usize
+    }
+
+    /// Whether walking it again costs less than remembering that it was walked.
+    fn is_small(&self) -> bool {
+        self.0.size <= 16
     }
 
     /// Identifies this very node while it lives. Unlike `==`, it tells orders apart.

@@ -13,6 +13,10 @@ impl Expr {
 
     /// Whether `symbol` appears as written. Definitions are not looked into.
     pub fn contains(&self, symbol: &Symbol) -> bool {
+        if self.is_small() {
+            return self.as_symbol() == Some(symbol)
+                || self.node().children().any(|child| child.contains(symbol));
+        }
         let bit = fingerprint::symbol_bit(symbol);
         let mut found = false;
         self.visit(&mut |part| {
