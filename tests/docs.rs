@@ -65,7 +65,7 @@ fn the_manual_s_commands_on_the_specs_run() {
             && !line.contains(['"', '\'', '$', '|', '>', '\\', '{'])
             && !line.contains(" serve ")
     };
-    assert!(lines.filter(is_plain).map(|line| run_in(&scratch, line)).count() > 10);
+    assert!(lines.filter(is_plain).inspect(|line| drop(run_in(&scratch, line))).count() > 10);
 }
 
 #[test]

@@ -43,7 +43,7 @@ pub fn csv_line<T: Into<Field>>(fields: impl IntoIterator<Item = T>) -> String {
 impl Field {
     fn written(self) -> String {
         match self {
-            Self::Number(value) if value == 0.0 => "0".to_owned(),
+            Self::Number(0.0) => "0".to_owned(),
             Self::Number(value) if (1e-5..1e16).contains(&value.abs()) => value.to_string(),
             Self::Number(value) if value.is_finite() => format!("{value:e}"),
             Self::Number(_) | Self::Empty => String::new(),

@@ -193,8 +193,6 @@ pub(super) fn matrix(
 fn table(table: &Table, voice: Voice) -> String {
     // Tables are set `\small`, which leaves a little more room.
     let room = PAGE * 1.08;
-    // A short table stays on one page.
-    let together = if table.rows.len() <= 12 { "*" } else { "" };
     let part = |columns: &Vec<Column>| {
         let shape = |column: &Column| match (column.wraps, table.numeric.contains(&column.index)) {
             (false, false) => "l".to_owned(),
@@ -208,14 +206,23 @@ fn table(table: &Table, voice: Voice) -> String {
         let line = |row: &Vec<Text>| {
             let cells: Vec<String> =
                 columns.iter().map(|column| text(&row[column.index], voice)).collect();
-            format!("{} \\\\{together}\n", cells.join(" & "))
+            format!("{} \\\\\n", cells.join(" & "))
         };
         let head =
             if table.has_header() { line(&table.header) + "\\midrule\n" } else { String::new() };
+        let shapes: String = columns.iter().map(shape).collect();
+        let rows: String = table.rows.iter().map(line).collect();
+        // A short table stays on one page, with its heading. A long one repeats its head on each.
+        let most_rows = if columns.iter().any(|column| column.wraps) { 7 } else { 14 };
+        let (kind, repeat) = if table.rows.len() <= most_rows {
+            ("tabular", "")
+        } else {
+            ("longtable", "\\endhead\n")
+        };
+        let (open, close) =
+            if repeat.is_empty() { ("\\begin{center}", "\n\\end{center}") } else { ("{", "}") };
         format!(
-            "{{\\small\n\\begin{{longtable}}{{@{{}}{}@{{}}}}\n\\toprule\n{head}\\endhead\n{}\\bottomrule\n\\end{{longtable}}}}",
-            columns.iter().map(shape).collect::<String>(),
-            table.rows.iter().map(line).collect::<String>()
+            "{open}\\small\n\\begin{{{kind}}}{{@{{}}{shapes}@{{}}}}\n\\toprule\n{head}{repeat}{rows}\\bottomrule\n\\end{{{kind}}}{close}"
         )
     };
     fit::fit_table(table, voice, Style::Latex, room, GAP)

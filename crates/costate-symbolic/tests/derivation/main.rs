@@ -9,7 +9,7 @@ use costate_algebra::{Expr, Symbol};
 use costate_model::Model;
 
 fn model(path: &str) -> Model {
-    Model::load(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)).unwrap()
+    Model::load(Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)).unwrap()
 }
 
 /// Every spec, and the models that were written to be awkward.
