@@ -32,7 +32,14 @@ pub(super) fn module_for(tape: &Tape) -> Option<JITModule> {
         return None;
     }
     let flags = [("opt_level", "none"), ("enable_verifier", "false")];
-    JITBuilder::with_flags(&flags, default_libcall_names()).ok().map(JITModule::new)
+    let mut builder = JITBuilder::with_flags(&flags, default_libcall_names()).ok()?;
+    // A processor without FMA calls this, which a static binary cannot look up by name.
+    builder.symbol("fma", fused as *const u8);
+    Some(JITModule::new(builder))
+}
+
+extern "C" fn fused(a: f64, b: f64, c: f64) -> f64 {
+    a.mul_add(b, c)
 }
 
 fn translate(tape: &Tape, builder: &mut FunctionBuilder<'_>, mut routine: Signature) {
