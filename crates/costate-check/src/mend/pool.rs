@@ -31,11 +31,12 @@ impl Pool {
         }
         [2, 3, 4].into_iter().for_each(|number| gatherer.keep(&Expr::integer(number)));
         gatherer.keep(&Expr::one());
-        let entry = |expr: Expr| Entry { values: scene.of(&expr), length: length(&expr), expr };
-        let mut entries: Vec<Entry> = gatherer.all.into_iter().map(entry).collect();
-        entries.retain(|entry| {
-            entry.values.is_finite() && entry.values.0[0] != 0.0 && entry.length <= LONGEST
-        });
+        let entry = |expr: Expr| {
+            let length = Some(length(&expr)).filter(|&length| length <= LONGEST)?;
+            Some(Entry { values: scene.of(&expr), length, expr })
+        };
+        let mut entries: Vec<Entry> = gatherer.all.into_iter().filter_map(entry).collect();
+        entries.retain(|entry| entry.values.is_finite() && entry.values.0[0] != 0.0);
         entries.sort_by(|a, b| a.values.0[0].abs().total_cmp(&b.values.0[0].abs()));
         Self(entries)
     }

@@ -10,7 +10,7 @@ pub struct Piece {
     /// How bad it is to start a line with this piece, or `None` where that is not allowed.
     pub break_cost: Option<u32>,
     /// What stands for `text` at the start of a line.
-    pub at_line_start: Option<String>,
+    pub at_line_start: Option<&'static str>,
 }
 
 impl Piece {
@@ -26,8 +26,8 @@ pub fn break_lines(mut pieces: &[Piece], first: f64, rest: f64) -> Vec<String> {
     loop {
         let (line, after) =
             pieces.split_at(line_end(pieces, if lines.is_empty() { first } else { rest }));
-        let texts = line.iter().enumerate().map(|(place, piece)| match &piece.at_line_start {
-            Some(text) if place == 0 && !lines.is_empty() => text.as_str(),
+        let texts = line.iter().enumerate().map(|(place, piece)| match piece.at_line_start {
+            Some(text) if place == 0 && !lines.is_empty() => text,
             _ => piece.text.as_str(),
         });
         lines.push(texts.collect::<String>().trim().to_owned());

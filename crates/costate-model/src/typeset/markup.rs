@@ -17,8 +17,9 @@ pub(super) const SCRIPT: f64 = 0.78;
 
 pub(super) fn columns(text: impl Into<String>) -> Piece {
     let text = text.into();
-    let width = text.width() as f64;
-    Piece::glued(text, width)
+    let is_plain = text.bytes().all(|byte| matches!(byte, b' '..=b'~'));
+    let width = if is_plain { text.len() } else { text.width() };
+    Piece::glued(text, width as f64)
 }
 
 fn set_width(text: &str) -> f64 {
@@ -58,26 +59,40 @@ impl Style {
     }
 
     pub(super) fn digits(self, digits: &str) -> Piece {
-        self.choose(digits, digits, &format!("<mn>{digits}</mn>"), set_width(digits))
+        match self {
+            Self::Unicode => columns(digits),
+            Self::Latex => Piece::glued(digits, set_width(digits)),
+            Self::MathMl => Piece::glued(format!("<mn>{digits}</mn>"), set_width(digits)),
+        }
     }
 
     pub(super) fn word(self, word: &str) -> Piece {
         let known = ["exp", "ln", "sin", "cos", "tan", "tanh", "min", "max", "det", "arg", "lim"];
-        let latex = match known.contains(&word) {
-            true => format!("\\{word}"),
-            false => format!("\\operatorname{{{word}}}"),
+        let markup = match self {
+            Self::Unicode => return columns(word),
+            Self::Latex if known.contains(&word) => format!("\\{word}"),
+            Self::Latex => format!("\\operatorname{{{word}}}"),
+            Self::MathMl => format!("<mi>{word}</mi>"),
         };
-        self.choose(word, &latex, &format!("<mi>{word}</mi>"), set_width(word) + 0.4)
+        Piece::glued(markup, set_width(word) + 0.4)
     }
 
     pub(super) fn prose(self, words: &str) -> Piece {
-        let latex = format!("\\text{{{}}}", escape_latex(words));
-        self.choose(
-            words,
-            &latex,
-            &format!("<mtext>{}</mtext>", escape_html(words)),
-            set_width(words),
-        )
+        let markup = match self {
+            Self::Unicode => return columns(words),
+            Self::Latex => format!("\\text{{{}}}", escape_latex(words)),
+            Self::MathMl => format!("<mtext>{}</mtext>", escape_html(words)),
+        };
+        Piece::glued(markup, set_width(words))
+    }
+
+    /// The cross that starts a line in the middle of a product.
+    pub(super) fn continued_product(self) -> &'static str {
+        match self {
+            Self::Unicode => " × ",
+            Self::Latex => " \\times ",
+            Self::MathMl => r#"<mo form="infix">×</mo>"#,
+        }
     }
 
     /// A sign with the space around it. A `tight` one has none.
@@ -92,15 +107,17 @@ impl Style {
             Class::Product if glyph.unicode == "·" => (" ", " ", 1.5),
             Class::Relation | Class::Binary | Class::Product => (" ", " ", 2.7),
         };
-        let end = if after.is_empty() && glyph.latex == "\\pm" { " " } else { after };
-        let spacing = if after.is_empty() { r#" lspace="0" rspace="0""# } else { "" };
-        let form = if before.is_empty() { "" } else { r#" form="infix""# };
-        self.choose(
-            &format!("{before}{}{after}", glyph.unicode),
-            &format!("{before}{}{end}", glyph.latex),
-            &format!("<mo{spacing}{form}>{}</mo>", escape_html(glyph.unicode)),
-            width,
-        )
+        let markup = match self {
+            Self::Unicode => return columns([before, glyph.unicode, after].concat()),
+            Self::Latex if glyph.latex == "\\pm" => [before, glyph.latex, " "].concat(),
+            Self::Latex => [before, glyph.latex, after].concat(),
+            Self::MathMl => {
+                let spacing = if after.is_empty() { r#" lspace="0" rspace="0""# } else { "" };
+                let form = if before.is_empty() { "" } else { r#" form="infix""# };
+                format!("<mo{spacing}{form}>{}</mo>", escape_html(glyph.unicode))
+            }
+        };
+        Piece::glued(markup, width)
     }
 
     /// A bracket of a fixed size, so that a line may break between it and its partner.
@@ -118,54 +135,56 @@ impl Style {
             (true, true) => ("\\biggl", r#"minsize="2.2em" maxsize="2.2em""#),
             (true, false) => ("\\biggr", r#"minsize="2.2em" maxsize="2.2em""#),
         };
-        let mathml = format!(r#"<mo {stretch} lspace="0" rspace="0">{plain}</mo>"#);
-        self.choose(plain, &format!("{size}{latex}"), &mathml, if tall { 1.5 } else { 0.8 })
+        let markup = match self {
+            Self::Unicode => return columns(plain),
+            Self::Latex => [size, latex].concat(),
+            Self::MathMl => format!(r#"<mo {stretch} lspace="0" rspace="0">{plain}</mo>"#),
+        };
+        Piece::glued(markup, if tall { 1.5 } else { 0.8 })
     }
 
     pub(super) fn name(self, name: &Spelt) -> Piece {
-        let widths = name.parts.iter().map(|part| set_width(&part.plain()));
-        let width = widths.enumerate().map(|(place, w)| if place == 0 { w } else { w * SCRIPT });
-        let width = width.sum::<f64>() + if name.mark.is_some() { 0.9 } else { 0.1 };
         let mark = |star: &'static str, zero: &'static str| match name.mark {
             Some(Mark::Star) => star,
             Some(Mark::Zero) => zero,
             None => "",
         };
-        match self {
-            Self::Unicode => columns(unicode_name(&name.parts) + mark("*", "⁰")),
-            Self::Latex => Piece::glued(latex_name(&name.parts) + mark("^*", "^0"), width),
+        let markup = match self {
+            Self::Unicode => return columns(unicode_name(&name.parts) + mark("*", "⁰")),
+            Self::Latex => latex_name(&name.parts) + mark("^*", "^0"),
             Self::MathMl => {
                 let (base, below) = (mathml_name(&name.parts[..1]), mathml_name(&name.parts[1..]));
-                let text = match (below.is_empty(), mark("<mo>∗</mo>", "<mn>0</mn>")) {
+                match (below.is_empty(), mark("<mo>∗</mo>", "<mn>0</mn>")) {
                     (_, "") => mathml_name(&name.parts),
                     (true, above) => format!("<msup>{base}{above}</msup>"),
                     (false, above) => format!("<msubsup>{base}{below}{above}</msubsup>"),
-                };
-                Piece::glued(text, width)
+                }
             }
-        }
+        };
+        let widths = name.parts.iter().map(|part| set_width(&part.plain()));
+        let width = widths.enumerate().map(|(place, w)| if place == 0 { w } else { w * SCRIPT });
+        Piece::glued(markup, width.sum::<f64>() + if name.mark.is_some() { 0.9 } else { 0.1 })
     }
 }
 
 fn unicode_name(parts: &[Part]) -> String {
-    let mut text = String::new();
+    let mut text = String::with_capacity(16);
     let mut lowered = false;
-    for (place, part) in parts.iter().enumerate() {
-        let plain = part.plain();
-        let after_digits = place > 0 && matches!(parts[place - 1], Part::Digits(_));
+    for (place, &part) in parts.iter().enumerate() {
+        if let Some(&before) = parts[..place].last() {
+            let after_digits = matches!(before, Part::Digits(_));
+            if let Part::Digits(digits) = part {
+                text.extend(after_digits.then_some(','));
+                text.extend(digits.bytes().map(|digit| SUBSCRIPTS[usize::from(digit - b'0')]));
+                continue;
+            }
+            let apart = !lowered || after_digits || part.is_long() || before.is_long();
+            text.extend(apart.then_some('_'));
+            lowered = true;
+        }
         match part {
-            _ if place == 0 => text += &plain,
-            Part::Digits(_) => {
-                text += if after_digits { "," } else { "" };
-                text += &shifted(&plain, false).unwrap_or(plain);
-            }
-            _ => {
-                let is_long = |part: &Part| part.plain().chars().count() > 1;
-                let apart = !lowered || after_digits || is_long(part) || is_long(&parts[place - 1]);
-                text += if apart { "_" } else { "" };
-                text += &plain;
-                lowered = true;
-            }
+            Part::Letter(_, letter) => text.push(letter),
+            Part::Latin(letters) | Part::Digits(letters) => text += letters,
         }
     }
     text
@@ -175,7 +194,7 @@ fn latex_name(parts: &[Part]) -> String {
     let letter = |part: &Part| match part {
         Part::Letter(name, _) => format!("\\{name}"),
         Part::Latin(text) if text.len() > 1 => format!("\\mathit{{{}}}", text.replace('_', "\\_")),
-        other => other.plain(),
+        other => other.plain().into_owned(),
     };
     match parts {
         [] => String::new(),

@@ -43,7 +43,7 @@ fn push_row(atoms: &[Atom], level: Level, spelling: &Spelling, runs: &mut Vec<Ru
             Atom::Name(symbol) => {
                 let name = spelling.spell(symbol);
                 runs.extend(name.parts.iter().enumerate().map(|(place, part)| Run {
-                    text: part.plain(),
+                    text: part.plain().into_owned(),
                     level: if place == 0 { level } else { Level::Below },
                     italic: !matches!(part, Part::Digits(_)) && !name.is_word(),
                 }));

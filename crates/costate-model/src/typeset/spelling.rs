@@ -1,5 +1,7 @@
 //! How an ASCII name is split into a letter, subscripts and a mark.
 
+use std::borrow::Cow;
+
 use costate_algebra::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -29,18 +31,18 @@ pub struct Spelling {
 
 /// A name, ready to print.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Spelt {
+pub(super) struct Spelt<'n> {
     /// The letter, then each subscript.
-    pub parts: Vec<Part>,
+    pub parts: Vec<Part<'n>>,
     pub mark: Option<Mark>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Part {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Part<'n> {
     /// A letter outside ASCII, with its LaTeX command.
     Letter(&'static str, char),
-    Latin(String),
-    Digits(String),
+    Latin(&'n str),
+    Digits(&'n str),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -77,64 +79,78 @@ impl Spelling {
         spelling
     }
 
-    pub(super) fn spell(&self, symbol: &Symbol) -> Spelt {
+    pub(super) fn spell<'n>(&self, symbol: &'n Symbol) -> Spelt<'n> {
         let name = symbol.name();
-        if self.as_typed.contains(symbol) || name.split('_').any(str::is_empty) {
-            return Spelt { parts: vec![Part::Latin(name.to_owned())], mark: None };
+        let mut parts = Vec::new();
+        if self.as_typed.contains(symbol) {
+            return Spelt { parts: vec![Part::Latin(name)], mark: None };
+        }
+        if !name.is_empty() && name.bytes().all(|byte| byte != b'_') {
+            self.push_parts(name, &mut parts);
+            return Spelt { parts, mark: None };
+        }
+        if name.split('_').any(str::is_empty) {
+            return Spelt { parts: vec![Part::Latin(name)], mark: None };
         }
         let (name, mark) = match name.rsplit_once('_') {
             Some((stem, "star")) => (stem, Some(Mark::Star)),
             Some((stem, "zero")) => (stem, Some(Mark::Zero)),
             _ => (name, None),
         };
+        name.split('_').for_each(|word| self.push_parts(word, &mut parts));
         // A phrase such as `birth_rate` has no subscript.
-        let is_word =
-            |word: &str| word.len() > 2 && matches!(self.parts(word)[..], [Part::Latin(_)]);
-        if name.contains('_') && name.split('_').all(is_word) {
-            return Spelt { parts: vec![Part::Latin(name.to_owned())], mark };
+        let is_word = |(word, part): (&str, &Part)| word.len() > 2 && *part == Part::Latin(word);
+        if name.split('_').zip(&parts).all(is_word) {
+            parts = vec![Part::Latin(name)];
         }
-        Spelt { parts: name.split('_').flat_map(|word| self.parts(word)).collect(), mark }
+        Spelt { parts, mark }
     }
 
-    fn parts(&self, word: &str) -> Vec<Part> {
+    fn push_parts<'n>(&self, word: &'n str, parts: &mut Vec<Part<'n>>) {
         if let Some(&(_, command, letter)) = SCRIPT_LETTERS.iter().find(|(name, ..)| *name == word)
         {
-            return vec![Part::Letter(command, letter)];
+            return parts.push(Part::Letter(command, letter));
         }
         let letters = word.trim_end_matches(|c: char| c.is_ascii_digit());
-        let mut parts = Vec::new();
         // `betaH` is β with the subscript H.
         let capital = letters.char_indices().skip(1).find(|(_, c)| c.is_ascii_uppercase());
         let (head, tail) = letters.split_at(capital.map_or(letters.len(), |(place, _)| place));
         match self.greek(head) {
             Some(letter) if tail.len() <= 2 => {
                 parts.push(letter);
-                parts.extend((!tail.is_empty()).then(|| Part::Latin(tail.to_owned())));
+                parts.extend((!tail.is_empty()).then_some(Part::Latin(tail)));
             }
-            _ => parts.extend((!letters.is_empty()).then(|| Part::Latin(letters.to_owned()))),
+            _ => parts.extend((!letters.is_empty()).then_some(Part::Latin(letters))),
         }
         let digits = &word[letters.len()..];
-        parts.extend((!digits.is_empty()).then(|| Part::Digits(digits.to_owned())));
-        parts
+        parts.extend((!digits.is_empty()).then_some(Part::Digits(digits)));
     }
 
-    fn greek(&self, word: &str) -> Option<Part> {
+    fn greek(&self, word: &str) -> Option<Part<'static>> {
+        if word.len() < 2 {
+            return None;
+        }
         let (name, letter) =
             self.second_shapes.iter().chain(LETTERS).find(|(name, _)| *name == word)?;
         Some(Part::Letter(name, *letter))
     }
 }
 
-impl Part {
-    pub(super) fn plain(&self) -> String {
+impl<'n> Part<'n> {
+    pub(super) fn plain(self) -> Cow<'n, str> {
         match self {
-            Self::Letter(_, letter) => letter.to_string(),
-            Self::Latin(text) | Self::Digits(text) => text.clone(),
+            Self::Letter(_, letter) => letter.to_string().into(),
+            Self::Latin(text) | Self::Digits(text) => text.into(),
         }
+    }
+
+    /// Whether it has several characters.
+    pub(super) fn is_long(self) -> bool {
+        matches!(self, Self::Latin(text) | Self::Digits(text) if text.chars().nth(1).is_some())
     }
 }
 
-impl Spelt {
+impl Spelt<'_> {
     /// Whether it starts with several Latin letters, which need a gap from their neighbours.
     pub(super) fn is_word(&self) -> bool {
         matches!(self.parts.first(), Some(Part::Latin(text)) if text.len() > 1)

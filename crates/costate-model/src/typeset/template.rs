@@ -107,6 +107,9 @@ impl<'a> Reader<'a> {
             self.eat("\"");
             return Math::prose(words);
         }
+        if self.rest.starts_with(|c: char| c.is_ascii_alphanumeric()) {
+            return self.name_or_number();
+        }
         if let Some(glyph) = GLYPHS.iter().find(|glyph| self.eat(glyph.token)) {
             if glyph.token == "\\partial" {
                 self.eat(" ");

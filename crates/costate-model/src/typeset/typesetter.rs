@@ -52,7 +52,7 @@ impl<'a> Typesetter<'a> {
 
     /// The width on one line: columns in a terminal, and otherwise an estimate in halves of an em.
     pub fn width(&self, math: &Math) -> f64 {
-        self.whole(math).width
+        self.pieces(math, f64::INFINITY).iter().map(|piece| piece.width).sum()
     }
 
     /// The formula broken at its outermost signs, to fit `first` and then `rest`.
@@ -62,7 +62,7 @@ impl<'a> Typesetter<'a> {
 
     /// The formula in pieces, with any fraction or root that is wider than `room` opened up.
     pub fn pieces(&self, math: &Math, room: f64) -> Vec<Piece> {
-        let mut pieces = Vec::new();
+        let mut pieces = Vec::with_capacity(math.0.len());
         Self { room, ..*self }.row(&math.0, 0, &mut pieces);
         pieces
     }
@@ -119,12 +119,13 @@ impl<'a> Typesetter<'a> {
             (Atom::Fence(Bracket::Round, _), Atom::Fence(Bracket::Round, _)) => {
                 Piece::glued("", 0.0)
             }
+            _ if self.style == Style::Unicode => columns(" "),
             _ if is_word(before) || is_word(after) || matches!(after, Atom::Word(_)) => {
                 self.style.glyph(glyph::SPACE, true)
             }
             _ => self.style.choose(" ", " ", "", 0.0),
         };
-        piece.at_line_start = Some(self.style.glyph(glyph::CROSS, false).text);
+        piece.at_line_start = Some(self.style.continued_product());
         piece
     }
 

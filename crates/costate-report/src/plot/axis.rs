@@ -31,11 +31,16 @@ impl Scale {
             return Self { low: 0.3 - axis.names.len() as f64, high: 0.7, logarithmic };
         }
         let warp = |value: f64| if logarithmic { value.log10() } else { value };
-        let values: Vec<f64> =
-            axis.range.map_or_else(|| values.collect(), |(low, high)| vec![low, high]);
-        let finite = || values.iter().map(|&value| warp(value)).filter(|value| value.abs() < 1e300);
-        let (low, high) =
-            (finite().reduce(f64::min).unwrap_or(0.0), finite().reduce(f64::max).unwrap_or(1.0));
+        let extent = |(low, high): (f64, f64), value: f64| match warp(value) {
+            value if value.abs() < 1e300 => (low.min(value), high.max(value)),
+            _ => (low, high),
+        };
+        let nothing = (f64::INFINITY, f64::NEG_INFINITY);
+        let (low, high) = match axis.range {
+            Some((low, high)) => extent(extent(nothing, low), high),
+            None => values.fold(nothing, extent),
+        };
+        let (low, high) = if low <= high { (low, high) } else { (0.0, 1.0) };
         let size = low.abs().max(high.abs());
         let pad = match high - low {
             _ if size < 1e-290 => 1.0,

@@ -74,17 +74,28 @@ fn trace(line: &Layer, (x, y): (Scale, Scale), columns: usize, dotted: bool) -> 
     let place =
         |(a, b): (f64, f64)| (x.share(a) * canvas.right, (1.0 - y.share(b)) * canvas.bottom);
     let mut cells = vec![vec![0; columns]; ROWS];
-    for (from, to) in line
-        .points
-        .windows(2)
-        .filter_map(|pair| canvas.grown(0.4).clip(place(pair[0]), place(pair[1])))
-    {
-        let steps = (to.0 - from.0).abs().max((to.1 - from.1).abs()).ceil().max(1.0);
-        for share in (0..=steps as usize).map(|step| step as f64 / steps) {
-            let dot = |from: f64, to: f64| (from + share * (to - from)).round() as usize;
-            let (column, row) = (dot(from.0, to.0), dot(from.1, to.1));
-            if !dotted || column % 4 == 0 {
-                cells[row / 4][column / 2] |= DOTS[column % 2][row % 4];
+    // A coordinate is above −½ here, so adding ½ rounds it.
+    let mut mark = |x: f64, y: f64| {
+        let (column, row) = ((x + 0.5) as u32 as usize, (y + 0.5) as u32 as usize);
+        if !dotted || column % 4 == 0 {
+            cells[row / 4][column / 2] |= DOTS[column % 2][row % 4];
+        }
+    };
+    let frame = canvas.grown(0.4);
+    let is_inside = |(x, y): (f64, f64)| {
+        (frame.left..=frame.right).contains(&x) && (frame.top..=frame.bottom).contains(&y)
+    };
+    let places: Vec<_> = line.points.iter().map(|&point| place(point)).collect();
+    for pair in places.windows(2) {
+        let (from, to) = (pair[0], pair[1]);
+        let is_short = (to.0 - from.0).abs() <= 1.0 && (to.1 - from.1).abs() <= 1.0;
+        if is_short && is_inside(from) && is_inside(to) {
+            mark(from.0, from.1);
+            mark(to.0, to.1);
+        } else if let Some((from, to)) = frame.clip(from, to) {
+            let steps = (to.0 - from.0).abs().max((to.1 - from.1).abs()).ceil().max(1.0);
+            for share in (0..=steps as usize).map(|step| step as f64 / steps) {
+                mark(from.0 + share * (to.0 - from.0), from.1 + share * (to.1 - from.1));
             }
         }
     }
@@ -96,18 +107,18 @@ fn write_on(trace: &Trace, label: &str, canvas: &mut [Vec<char>]) {
     let length = label.chars().count();
     let spots =
         (0..ROWS).flat_map(|row| (0..=trace[row].len() - length).map(move |column| (row, column)));
+    let weight = |(&drawn, &own): (&char, &u32)| match drawn {
+        ' ' => 0,
+        dots @ '⠀'..='⣿' => (u32::from(dots) & 0xff & !own).count_ones(),
+        _ => 100,
+    };
+    let weights: Vec<Vec<u32>> = (canvas.iter().zip(trace))
+        .map(|(drawn, own)| drawn.iter().zip(own).map(weight).collect())
+        .collect();
     let crowd = |&(row, column): &(usize, usize)| {
-        let near = |r: usize| {
-            (column.saturating_sub(3)..(column + length + 3).min(trace[r].len()))
-                .map(move |c| (r, c))
-        };
-        let marks = (row.saturating_sub(1)..ROWS.min(row + 2)).flat_map(near).map(|(r, c)| {
-            match canvas[r][c] {
-                ' ' => 0,
-                dots @ '⠀'..='⣿' => (u32::from(dots) & 0xff & !trace[r][c]).count_ones(),
-                _ => 100,
-            }
-        });
+        let near = column.saturating_sub(3)..(column + length + 3).min(trace[row].len());
+        let rows = &weights[row.saturating_sub(1)..ROWS.min(row + 2)];
+        let marks = rows.iter().map(|row| row[near.clone()].iter().sum::<u32>());
         // Lines run together along a bound, so the first and the last row come last.
         (
             marks.sum::<u32>() + 20 * u32::from(row == 0 || row == ROWS - 1),

@@ -58,15 +58,18 @@ pub(super) struct Aligned {
 
 /// Lines the equations up at their first relation, and breaks them to fit `room`.
 pub(super) fn align(equations: &[Math], setter: Typesetter, room: f64) -> Vec<Aligned> {
-    let split = |equation: &Math| match equation.split_at_relation() {
-        (left, _) if setter.width(&left) > room * 0.4 => (Math::default(), equation.clone()),
-        sides => sides,
+    let split = |equation: &Math| {
+        let (left, right) = equation.split_at_relation();
+        match setter.width(&left) {
+            width if width > room * 0.4 => (Math::default(), 0.0, equation.clone()),
+            width => (left, width, right),
+        }
     };
-    let sides: Vec<(Math, Math)> = equations.iter().map(split).collect();
-    let margin = sides.iter().map(|(left, _)| setter.width(left)).fold(0.0, f64::max);
-    let line = |(left, right): &(Math, Math)| Aligned {
+    let sides: Vec<(Math, f64, Math)> = equations.iter().map(split).collect();
+    let margin = sides.iter().map(|side| side.1).fold(0.0, f64::max);
+    let line = |(left, left_width, right): &(Math, f64, Math)| Aligned {
         left: setter.line(left),
-        left_width: setter.width(left),
+        left_width: *left_width,
         right: setter.lines(right, room - margin, room - margin - 3.0),
     };
     sides.iter().map(line).collect()
@@ -105,7 +108,7 @@ pub(super) fn fit_matrix(matrix: &Matrix, setter: Typesetter, room: f64, gap: f6
     limits.push(named_width);
     limits.sort_by(|a, b| b.total_cmp(a));
     limits.dedup();
-    let limit = limits.into_iter().find(|&limit| fits(limit)).filter(|_| matrix.rows.len() <= 24);
+    let limit = limits.into_iter().find(|&limit| matrix.rows.len() <= 24 && fits(limit));
     let mut rows = limit.map(|_| matrix.rows.clone());
     let mut entries = Vec::new();
     for &(r, c, _) in cells.iter().filter(|cell| limit.is_none_or(|limit| cell.2 > limit)) {
@@ -177,5 +180,7 @@ fn share(columns: &[(usize, f64, f64)], room: f64) -> Vec<Column> {
         })
     };
     let fits = |cap: &f64| capped(*cap).map(|column| column.width).sum::<f64>() <= room;
-    capped((0..=room as usize).rev().map(|cap| cap as f64).find(fits).unwrap_or(0.0)).collect()
+    let widest = columns.iter().map(|column| column.2.ceil()).fold(0.0, f64::max);
+    capped((0..=room.min(widest) as usize).rev().map(|cap| cap as f64).find(fits).unwrap_or(0.0))
+        .collect()
 }

@@ -1,6 +1,7 @@
 //! Unicode text for a terminal.
 
-use comfy_table::{CellAlignment, LineStyle, TableStyle};
+use std::iter::repeat_n;
+
 use costate_model::typeset::{Math, Style, break_lines};
 use unicode_width::UnicodeWidthStr;
 
@@ -138,22 +139,38 @@ impl Page<'_> {
     }
 
     fn table_part(&self, table: &Table, columns: &[Column]) -> Vec<String> {
-        let cells = |row: &[Text]| -> Vec<String> {
-            columns.iter().map(|c| self.wrap(&row[c.index], c.width as usize).join("\n")).collect()
+        let header = table.has_header().then_some(&table.header);
+        let cells = |row: &Vec<Text>| -> Vec<Vec<String>> {
+            columns.iter().map(|c| self.wrap(&row[c.index], c.width as usize)).collect()
         };
-        let mut grid = comfy_table::Table::new();
-        grid.load_style(TableStyle::new().header_separator(LineStyle::none().fill('─')));
-        if table.has_header() {
-            grid.set_header(cells(&table.header));
-        }
-        grid.add_rows(table.rows.iter().map(|row| cells(row)));
-        for (place, (drawn, column)) in grid.column_iter_mut().zip(columns).enumerate() {
-            drawn.set_padding((if place == 0 { 0 } else { GAP as u16 }, 0));
-            if table.numeric.contains(&column.index) {
-                drawn.set_cell_alignment(CellAlignment::Right);
+        let rows: Vec<_> = header.into_iter().chain(&table.rows).map(cells).collect();
+        let widest = |c: usize| {
+            rows.iter().flat_map(|row| &row[c]).map(|line| line.width()).fold(1, usize::max)
+        };
+        let widths: Vec<usize> = (0..columns.len()).map(widest).collect();
+        let line = |row: &[Vec<String>], depth: usize| {
+            let mut line = INDENT.to_owned();
+            for ((cell, column), width) in row.iter().zip(columns).zip(&widths) {
+                let text = cell.get(depth).map_or("", String::as_str);
+                let spare = width - text.width();
+                let before = if table.numeric.contains(&column.index) { spare } else { 0 };
+                line.extend(repeat_n(' ', before));
+                line += text;
+                line.extend(repeat_n(' ', spare - before + GAP));
+            }
+            line.truncate(line.trim_end().len());
+            line
+        };
+        let mut lines = Vec::new();
+        for (place, row) in rows.iter().enumerate() {
+            let height = row.iter().map(Vec::len).max().unwrap_or(0);
+            lines.extend((0..height).map(|depth| line(row, depth)));
+            if place == 0 && header.is_some() {
+                let length = widths.iter().map(|width| width + GAP).sum::<usize>() - GAP;
+                lines.push(format!("{INDENT}{}", "─".repeat(length)));
             }
         }
-        grid.lines().map(|line| format!("{INDENT}{line}").trim_end().to_owned()).collect()
+        lines
     }
 }
 
