@@ -1,12 +1,13 @@
 //! Files as editors save them, decoded to plain text.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::{Diagnostic, Source, limits};
+use crate::{Diagnostic, Source, Span, limits};
 
 impl Source {
     /// Reads a text file, as [`Source::decode`] does its bytes.
@@ -41,20 +42,43 @@ impl Source {
                 limits::FILE_BYTES,
             ));
         }
-        let (text, _, _) = encoding_of(bytes).decode(bytes);
+        let (text, encoding, _) = encoding_of(bytes).decode(bytes);
         let text = text.trim_end_matches(['\0', '\u{1a}']);
         if text.contains('\0') || bytes.starts_with(b"%PDF") || bytes.starts_with(b"{\\rtf") {
             return Err(Diagnostic::error(format!("`{name}` is not a plain text file"))
                 .hint("save it as plain text in UTF-8; Word, RTF and PDF files cannot be read"));
         }
-        let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\u{feff}', "");
-        Ok(Self::new(name, &text.replace(['\r', '\u{2028}', '\u{2029}'], "\n")))
+        let mut source = Self::new(name, &with_line_feeds(text));
+        source.is_guessed = encoding == WINDOWS_1252;
+        Ok(source)
     }
+
+    /// A note for a file that is not Unicode. Nothing in such a file names its code page, so the
+    /// letters outside ASCII may have been misread.
+    pub fn encoding_note(&self) -> Option<Diagnostic> {
+        let mut letters = self.is_guessed.then(|| self.text().char_indices())?;
+        let (at, letter) = letters.find(|(_, letter)| !letter.is_ascii())?;
+        let message = format!("this file is read as Windows-1252, in which this is `{letter}`");
+        let note = Diagnostic::note(message).hint("if that is wrong, save the file as UTF-8");
+        Some(note.at(self, Span::new(at, at + letter.len_utf8())))
+    }
+}
+
+/// The text with `\n` for every line end, and without byte-order marks.
+fn with_line_feeds(text: &str) -> Cow<'_, str> {
+    if !["\r", "\u{feff}", "\u{2028}", "\u{2029}"].iter().any(|mark| text.contains(mark)) {
+        return text.into();
+    }
+    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\u{feff}', "");
+    text.replace(['\r', '\u{2028}', '\u{2029}'], "\n").into()
 }
 
 /// The encoding to assume where there is no byte-order mark. Mostly-ASCII text in UTF-16 has a
 /// zero in every other byte.
 fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    if !bytes.contains(&0) && str::from_utf8(bytes).is_ok() {
+        return UTF_8;
+    }
     let zeros = |from: usize| bytes.iter().skip(from).step_by(2).filter(|&&b| b == 0).count();
     let (even, odd) = (zeros(0), zeros(1));
     if odd > bytes.len() / 8 && odd > 4 * even {

@@ -1,19 +1,26 @@
 //! One type for everything that Costate says about a user's input.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+/// The bytes from one remembered position in a source to the next.
+const STRIDE: usize = 1024;
 
 /// A text that a user gave: a file, or the value of a flag.
 #[derive(Clone)]
 pub struct Source {
     name: Arc<str>,
     text: Arc<str>,
+    /// The line and column at every [`STRIDE`] bytes, so that no message reads a long text again.
+    positions: Arc<OnceLock<Vec<(usize, usize)>>>,
+    /// Whether the text was decoded from a code page that its file did not name.
+    pub(crate) is_guessed: bool,
 }
 
 impl Source {
     /// A text, and the name by which messages call it.
     pub fn new(name: &str, text: &str) -> Self {
-        Self { name: name.into(), text: text.into() }
+        Self { name: name.into(), text: text.into(), positions: Arc::default(), is_guessed: false }
     }
 
     /// The file's name, or the flag's.
@@ -38,10 +45,25 @@ impl Source {
 
     /// The line and the column, both from 1, of a byte offset.
     pub fn position(&self, offset: usize) -> (usize, usize) {
-        let before = &self.text[..self.text.floor_char_boundary(offset)];
-        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
+        let (bytes, offset) = (self.text.as_bytes(), self.text.floor_char_boundary(offset));
+        let positions = self.positions.get_or_init(|| {
+            let ends = bytes.chunks_exact(STRIDE).scan((1, 1), |position, chunk| {
+                *position = advanced(*position, chunk);
+                Some(*position)
+            });
+            [(1, 1)].into_iter().chain(ends).collect()
+        });
+        advanced(positions[offset / STRIDE], &bytes[offset - offset % STRIDE..offset])
     }
+}
+
+/// The line and the column after some more bytes of UTF-8.
+fn advanced(position: (usize, usize), bytes: &[u8]) -> (usize, usize) {
+    bytes.iter().fold(position, |(line, column), byte| match byte {
+        b'\n' => (line + 1, 1),
+        0x80..0xc0 => (line, column),
+        _ => (line, column + 1),
+    })
 }
 
 impl fmt::Debug for Source {

@@ -1,6 +1,7 @@
 //! The limits on input. Each is well above real use, and what is past one is refused at once.
 
-use costate_algebra::{Expr, Node, Rational, Undefined};
+use costate_algebra::{Definitions, Expr, Node, Undefined};
+use rustc_hash::FxHashSet;
 
 use crate::Diagnostic;
 
@@ -12,6 +13,10 @@ pub const NESTING: usize = 100;
 pub const DEPTH: usize = 400;
 /// The numbers, names and operations in a formula once its definitions are written out.
 pub const FORMULA_SIZE: usize = 1_000_000;
+/// The same in all the formulas of a model, where a part that several share counts once.
+pub const MODEL_SIZE: usize = 20_000_000;
+/// The digits of all the powers of numbers in one formula.
+pub const POWER_DIGITS: usize = 10_000_000;
 /// The definitions or parameters in a chain where each uses the next.
 pub const CHAIN: usize = 200;
 /// The size of a numerical exponent of something that is not a number.
@@ -24,6 +29,8 @@ pub const NAME_LENGTH: usize = 100;
 pub const STATES: usize = 2000;
 /// The states, parameters, controls and definitions of a model, together.
 pub const NAMES: usize = 20_000;
+/// The mistakes that are listed for one file.
+pub const MISTAKES: usize = 100;
 /// The steps of one integration, and the intervals of a grid.
 pub const STEPS: usize = 10_000_000;
 
@@ -37,22 +44,75 @@ pub fn exceeded(what: &str, limit: usize) -> Diagnostic {
 /// # Errors
 /// The first fault found, without a place.
 pub fn check(expr: &Expr) -> Result<(), Diagnostic> {
-    check_defined(expr)?;
-    if expr.depth() > DEPTH {
-        return Err(exceeded("the depth of this formula, written out,", DEPTH));
-    }
-    if expr.size() > FORMULA_SIZE {
-        return Err(exceeded("the size of this formula, written out,", FORMULA_SIZE));
-    }
-    let is_huge = |power: &Rational| power.clone().abs() > EXPONENT;
-    let mut found = false;
-    expr.visit(&mut |part| {
-        if let Node::Power(base, exponent) = part.node() {
-            found |= !base.is_constant() && exponent.as_rational().is_some_and(is_huge);
+    Tally::default().check(expr)
+}
+
+/// Checks the formulas of one model, each shared part once, and adds up their size.
+#[derive(Default)]
+pub(crate) struct Tally {
+    passed: FxHashSet<Expr>,
+    size: usize,
+}
+
+impl Tally {
+    /// As [`check`], and also against [`MODEL_SIZE`].
+    pub fn check(&mut self, expr: &Expr) -> Result<(), Diagnostic> {
+        check_defined(expr)?;
+        if expr.depth() > DEPTH {
+            return Err(exceeded("the depth of this formula, written out,", DEPTH));
         }
-        !found
-    });
-    if found { Err(exceeded("an exponent here", EXPONENT)) } else { Ok(()) }
+        if expr.size() > FORMULA_SIZE {
+            self.add(FORMULA_SIZE)?;
+            return Err(exceeded("the size of this formula, written out,", FORMULA_SIZE));
+        }
+        if !self.has_small_exponents(expr) {
+            return Err(exceeded("an exponent here", EXPONENT));
+        }
+        self.add(0)
+    }
+
+    /// Checks a new definition's body, and counts the names that it rests on, which it will store.
+    pub fn check_definition(&mut self, known: &Definitions, body: &Expr) -> Result<(), Diagnostic> {
+        self.check(&known.expand(body))?;
+        self.add(known.leaves(body).count())
+    }
+
+    fn has_small_exponents(&mut self, expr: &Expr) -> bool {
+        if expr.depth() == 1 || self.passed.contains(expr) {
+            self.size += 1 + digits(expr) / 20;
+            return true;
+        }
+        if let Node::Power(base, exponent) = expr.node()
+            && !base.is_constant()
+            && exponent.as_rational().is_some_and(|power| *power.as_abs() > EXPONENT)
+        {
+            return false;
+        }
+        let passes = expr.node().children().all(|part| self.has_small_exponents(part));
+        self.passed.extend(passes.then(|| expr.clone()));
+        passes
+    }
+
+    /// Counts other work that grows with the formulas.
+    pub fn add(&mut self, size: usize) -> Result<(), Diagnostic> {
+        self.size += size;
+        match self.is_spent() {
+            true => Err(exceeded("the size of all the formulas, written out,", MODEL_SIZE)),
+            false => Ok(()),
+        }
+    }
+
+    /// Whether the model is past [`MODEL_SIZE`], so that nothing more should be written out.
+    pub fn is_spent(&self) -> bool {
+        self.size > MODEL_SIZE
+    }
+}
+
+/// About how many decimal digits a number has; 0 for anything else.
+pub(crate) fn digits(expr: &Expr) -> usize {
+    let bits =
+        expr.as_rational().map(|n| n.numer().significant_bits() + n.denom().significant_bits());
+    bits.unwrap_or(0) as usize * 3 / 10
 }
 
 pub(crate) fn check_defined(expr: &Expr) -> Result<(), Diagnostic> {

@@ -1,10 +1,11 @@
 //! A model with other values, and what a user types on the command line in its names.
 
 use costate_algebra::{Expr, Symbol};
+use rustc_hash::FxHashMap;
 
 use crate::file::keys;
 use crate::notation::{Names, letters, lex};
-use crate::{Diagnostic, Diagnostics, Model, Source, Span, validate};
+use crate::{Diagnostic, Diagnostics, Model, Source, Span, limits, validate};
 
 impl Model {
     /// The model's names and time, for reading formulas.
@@ -111,24 +112,35 @@ impl Model {
     /// If a name cannot be set, or a value makes the model wrong.
     pub fn with_values(&self, values: &[(Symbol, Expr)]) -> Result<Self, Diagnostics> {
         let mut model = self.clone();
+        let parameters = self.parameters.iter().map(|parameter| &parameter.symbol);
+        let parameters = parameters.zip(0..).collect();
         for (symbol, value) in values {
-            model.set(symbol, self.definitions.expand(value))?;
+            model.set(symbol, self.definitions.expand(value), &parameters)?;
         }
         let errors = if values.is_empty() { Vec::new() } else { validate::values(&model) };
         if errors.is_empty() { Ok(model) } else { Err(errors.into()) }
     }
 
-    fn set(&mut self, symbol: &Symbol, value: Expr) -> Result<(), Diagnostic> {
-        let is_parameter = |name: &Symbol| self.parameters.iter().any(|p| p.symbol == *name);
-        if let Some(other) = value.symbols().iter().find(|name| !is_parameter(name)) {
+    /// `parameters` has the index of each parameter.
+    fn set(
+        &mut self,
+        symbol: &Symbol,
+        value: Expr,
+        parameters: &FxHashMap<&Symbol, usize>,
+    ) -> Result<(), Diagnostic> {
+        if let Some(other) = value.symbols().iter().find(|name| !parameters.contains_key(name)) {
             return Err(Diagnostic::error(format!(
                 "the value of `{symbol}` cannot depend on `{other}`"
             ))
             .hint("a value may use only parameters"));
         }
-        if let Some(parameter) = self.parameters.iter_mut().find(|p| p.symbol == *symbol) {
+        if let Some(parameter) = parameters.get(symbol).map(|&index| &mut self.parameters[index]) {
             let earlier = parameter.value.take().unwrap_or_else(|| symbol.into());
-            parameter.value = Some(value.with(symbol, &earlier));
+            let value = value.with(symbol, &earlier);
+            if !value.is_undefined() {
+                limits::check(&value).map_err(|error| error.at(&self.file, parameter.span))?;
+            }
+            parameter.value = Some(value);
         } else if let Some(control) = self.controls.iter_mut().find(|c| c.symbol == *symbol) {
             control.baseline = value;
         } else if let Some(state) = self.states.iter_mut().find(|s| s.symbol == *symbol) {

@@ -11,6 +11,8 @@ use crate::{Diagnostic, Severity, Source, Span};
 const MARGIN: usize = 44;
 /// The most bytes of a place that are shown.
 const LONGEST: usize = 100;
+/// The most bytes of a message or a hint that are shown.
+const LONGEST_MESSAGE: usize = 2000;
 
 impl Diagnostic {
     /// The message for a terminal, with the line that it points into. It ends without a newline.
@@ -22,11 +24,11 @@ impl Diagnostic {
         };
         // A note is one line: there may be many, and none asks for a change.
         if self.severity == Severity::Note {
-            return format!("{word}: {}", printable(&self.to_string()));
+            return format!("{word}: {}", abridged(&self.to_string()));
         }
-        let mut shown = MietteDiagnostic::new(printable(&self.message)).with_severity(severity);
+        let mut shown = MietteDiagnostic::new(abridged(&self.message)).with_severity(severity);
         if !self.hints.is_empty() {
-            let hints: Vec<String> = self.hints.iter().map(|hint| printable(hint)).collect();
+            let hints: Vec<String> = self.hints.iter().map(|hint| abridged(hint)).collect();
             shown = shown.with_help(hints.join("\n"));
         }
         let report = match self.place.as_ref().map(|(source, span)| Snippet::new(source, *span)) {
@@ -50,6 +52,16 @@ impl Diagnostic {
     }
 }
 
+/// A message without its middle, if it quotes a great deal of the input.
+fn abridged(message: &str) -> String {
+    if message.len() <= LONGEST_MESSAGE {
+        return printable(message);
+    }
+    let head = &message[..message.floor_char_boundary(2 * LONGEST)];
+    let tail = &message[message.floor_char_boundary(message.len() - 2 * LONGEST)..];
+    printable(&format!("{head} … {tail}"))
+}
+
 /// Replaces what a terminal would act on, byte for byte.
 fn printable(text: &str) -> String {
     let mut plain = String::with_capacity(text.len());
@@ -71,8 +83,11 @@ impl Snippet {
     fn new(source: &Source, span: Span) -> Self {
         let text = source.text();
         let start = text.floor_char_boundary(span.start);
-        let line_start = text[..start].rfind('\n').map_or(0, |newline| newline + 1);
-        let line_end = text[start..].find('\n').map_or(text.len(), |length| start + length);
+        // A line's ends are sought only as far as anything is shown.
+        let first = text.floor_char_boundary(start.saturating_sub(2 * LONGEST));
+        let last = text.floor_char_boundary(start + 2 * LONGEST);
+        let line_start = text[first..start].rfind('\n').map_or(first, |at| first + at + 1);
+        let line_end = text[start..last].find('\n').map_or(last, |length| start + length);
         let end = text.floor_char_boundary(span.end.clamp(start, line_end).min(start + LONGEST));
         let spare = (LONGEST - (end - start)).max(MARGIN);
         let from = text.floor_char_boundary(start.saturating_sub(spare).max(line_start));

@@ -7,15 +7,20 @@ use crate::{Diagnostic, End, Model, Relation, Span, limits, order};
 
 /// The errors in a model's values: circles, division by zero, limits and crossed bounds.
 pub(crate) fn values(model: &Model) -> Vec<Diagnostic> {
-    let mut check = Check { model, known: Definitions::new(), errors: Vec::new() };
+    let (known, tally, errors) = Default::default();
+    let mut check = Check { model, known, tally, errors };
     check.parameters();
     for (name, body) in model.definitions.iter() {
-        if check.formula(body, model.value_spans[name]).is_some() {
-            check.known.define(name.clone(), body.clone());
+        let span = model.value_spans[name];
+        if check.formula(body, span).is_some() {
+            check.define(name, body, span);
         }
     }
     for (formula, span) in formulas(model) {
-        match limits::check(&model.definitions.expand(formula)) {
+        if check.has_given_up() {
+            break;
+        }
+        match check.tally.check(&model.definitions.expand(formula)) {
             Ok(()) => drop(check.formula(formula, span)),
             Err(error) => check.errors.push(error.at(&model.file, span)),
         }
@@ -23,7 +28,9 @@ pub(crate) fn values(model: &Model) -> Vec<Diagnostic> {
     for (name, value, span) in constants(model) {
         check.constant(&name, value, span);
     }
-    check.bounds();
+    if !check.has_given_up() {
+        check.bounds();
+    }
     check.errors
 }
 
@@ -35,10 +42,16 @@ pub(crate) fn unused(model: &Model) -> Vec<Diagnostic> {
         .chain(model.definitions.iter().map(|(_, body)| body))
         .chain(model.scenarios.iter().flat_map(|scenario| &scenario.values).map(|(_, value)| value))
         .chain(values)
+        .filter(|expr| !expr.is_constant())
         .flat_map(Expr::symbols)
         .collect();
-    let acting: FxHashSet<Symbol> =
-        model.states.iter().flat_map(|state| model.definitions.leaves(&state.rate)).collect();
+    let mut acting: FxHashSet<Symbol> =
+        model.states.iter().flat_map(|state| state.rate.symbols()).collect();
+    for (name, body) in model.definitions.iter().rev() {
+        if acting.contains(name) {
+            acting.extend(body.symbols());
+        }
+    }
     let parameters = (model.parameters.iter().filter(|p| !used.contains(&p.symbol)))
         .map(|p| (format!("the parameter `{}` is not used", p.symbol), p.span));
     let controls = (model.controls.iter().filter(|c| !acting.contains(&c.symbol)))
@@ -99,10 +112,22 @@ struct Check<'m> {
     model: &'m Model,
     /// The parameters and definitions that have passed.
     known: Definitions,
+    tally: limits::Tally,
     errors: Vec<Diagnostic>,
 }
 
 impl Check<'_> {
+    fn has_given_up(&self) -> bool {
+        self.errors.len() > limits::MISTAKES || self.tally.is_spent()
+    }
+
+    fn define(&mut self, name: &Symbol, body: &Expr, span: Span) {
+        match self.tally.add(self.known.leaves(body).count()) {
+            Ok(()) => self.known.define(name.clone(), body.clone()),
+            Err(error) => self.errors.push(error.at(&self.model.file, span)),
+        }
+    }
+
     fn parameters(&mut self) {
         let model = self.model;
         let (named, spans): (Vec<_>, Vec<_>) = model
@@ -116,18 +141,24 @@ impl Check<'_> {
         for index in order {
             let (symbol, value) = named[index];
             if self.constant(&format!("the value of `{symbol}`"), value, spans[index]) {
-                self.known.define(symbol.clone(), value.clone());
+                self.define(symbol, value, spans[index]);
             }
         }
     }
 
     /// The formula at the parameters' values, unless that is undefined or past a limit.
     fn formula(&mut self, formula: &Expr, span: Span) -> Option<Expr> {
+        if self.has_given_up() {
+            return None;
+        }
         let value = self.known.expand(formula);
-        let Err(mut error) = limits::check(&value) else { return Some(value) };
+        let Err(mut error) = self.tally.check(&value) else { return Some(value) };
         formula.visit(&mut |part| {
             let (base, exponent) = part.base_and_exponent();
-            if exponent.has_minus_sign() && self.known.expand(&base).is_zero() {
+            if value.is_undefined()
+                && exponent.has_minus_sign()
+                && self.known.expand(&base).is_zero()
+            {
                 error.hints = vec![format!("`{base}` is zero at these values")];
             }
             error.hints.is_empty()
@@ -137,16 +168,17 @@ impl Check<'_> {
     }
 
     fn constant(&mut self, name: &str, value: &Expr, span: Span) -> bool {
+        let before = self.errors.len();
         let Some(value) = self.formula(value, span) else {
             if let Some(error) =
-                self.errors.last_mut().filter(|error| error.message.starts_with("this "))
+                self.errors.get_mut(before).filter(|error| error.message.starts_with("this "))
             {
                 error.message.replace_range(.."this".len(), name);
             }
             return false;
         };
-        let number = value.evaluate(|_| f64::NAN);
-        if number.is_finite() || !value.is_constant() {
+        let number = if value.is_constant() { value.evaluate(|_| f64::NAN) } else { 0.0 };
+        if number.is_finite() {
             return true;
         }
         let fault = if number.is_nan() {
@@ -170,9 +202,9 @@ impl Check<'_> {
             );
         }
         for parameter in &model.parameters {
-            let (low, high) = parameter.range.as_ref().map(|(low, high)| (low, high)).unzip();
+            let Some((low, high)) = &parameter.range else { continue };
             let what = format!("the range of `{}`", parameter.symbol);
-            self.ordered(("low end", low), ("high end", high), &what, parameter.span);
+            self.ordered(("low end", Some(low)), ("high end", Some(high)), &what, parameter.span);
         }
         for pair in model.final_conditions.windows(2).filter(|pair| pair[0].state == pair[1].state)
         {

@@ -17,7 +17,8 @@ pub(super) struct Mended {
 impl Mended {
     /// Rewrites a file. Quotes that are never closed are closed, with an error.
     pub fn new(source: &Source, remarks: &mut Vec<Diagnostic>) -> Self {
-        let out = Self { text: String::new(), origins: Vec::new() };
+        let room = source.text().len() * 5 / 4;
+        let out = Self { text: String::with_capacity(room), origins: Vec::with_capacity(room) };
         let mut mender = Mender { source, at: 0, out, open: Vec::new(), remarks };
         mender.run();
         mender.out.origins.push(source.text().len());
@@ -44,7 +45,7 @@ const DOUBLE_QUOTES: [char; 7] = ['"', '“', '”', '„', '‟', '«', '»'];
 const SINGLE_QUOTES: [char; 3] = ['\'', '‘', '’'];
 
 fn is_quote(c: char) -> bool {
-    DOUBLE_QUOTES.contains(&c) || SINGLE_QUOTES.contains(&c)
+    !c.is_ascii_alphanumeric() && (DOUBLE_QUOTES.contains(&c) || SINGLE_QUOTES.contains(&c))
 }
 
 fn is_blank(c: char) -> bool {
@@ -110,13 +111,14 @@ impl<'m> Mender<'m> {
 
     /// Whether a bracket here opens a formula without quotes, such as `[a + b] S`.
     fn starts_formula(&self) -> bool {
-        if !self.open.is_empty() {
+        if !self.open.is_empty() || !self.out.text.trim_end_matches(' ').ends_with('=') {
             return false;
         }
-        let value = self.line().split('#').next().unwrap_or_default().trim_end();
-        value.contains([']', '}'])
-            && !value.contains([',', '='])
-            && !value.contains(is_quote)
+        let rest = self.rest();
+        let end = rest.find(|c| matches!(c, '\n' | '#' | ',' | '=') || is_quote(c));
+        let (value, after) = rest.split_at(end.unwrap_or(rest.len()));
+        (after.is_empty() || after.starts_with(['\n', '#']))
+            && value.contains([']', '}'])
             && value.contains(['+', '-', '*', '/'])
     }
 
@@ -134,7 +136,8 @@ impl<'m> Mender<'m> {
     fn bare_value(&mut self) {
         let (rest, mut depth) = (self.rest(), 0);
         let ends = |&(at, c): &(usize, char)| {
-            depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+            depth +=
+                i32::from(matches!(c, '(' | '[' | '{')) - i32::from(matches!(c, ')' | ']' | '}'));
             let after_digit = rest[..at].ends_with(|c: char| c.is_ascii_digit());
             let is_decimal = || {
                 after_digit
@@ -213,7 +216,11 @@ impl<'m> Mender<'m> {
                 }
                 '"' => self.replace(1, "\\\""),
                 _ if c.is_ascii_control() && c != '\n' => self.replace(1, " "),
-                _ => self.copy(c.len_utf8()),
+                _ => {
+                    let after = &self.source.text().as_bytes()[self.at + 1..end];
+                    let is_plain = |b: &&u8| !matches!(b, b'\\' | b'"') && !b.is_ascii_control();
+                    self.copy(1 + after.iter().take_while(is_plain).count());
+                }
             }
         }
     }

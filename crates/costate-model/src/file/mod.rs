@@ -59,26 +59,44 @@ impl Model {
 }
 
 fn read(source: &Source) -> Result<Model, Diagnostics> {
-    let entries = document::read(source)?;
+    let entries = document::read(source).map_err(|errors| refusal(source, errors))?;
     check_format(source, &entries)?;
     let mut reader = Reader::new(source);
     let sections = reader.fields(&entries, "a model file", KEYS);
-    let model = reader.model(&sections);
+    let model = reader.model(&sections).filter(|_| !reader.has_given_up());
     let mut remarks = reader.remarks;
-    let was_read = !remarks.iter().any(Diagnostic::is_error);
-    if let Some(model) = &model {
-        remarks.extend(validate::values(model));
-        if was_read {
-            remarks.extend(validate::unused(model));
+    let has_error = |remarks: &[Diagnostic]| remarks.iter().any(Diagnostic::is_error);
+    remarks.extend(model.iter().flat_map(validate::values));
+    let Some(model) = model.filter(|_| !has_error(&remarks)) else {
+        return Err(refusal(source, remarks));
+    };
+    remarks.extend(validate::unused(&model));
+    remarks.extend(source.encoding_note());
+    remarks.sort_by_key(start);
+    let mut told = rustc_hash::FxHashSet::default();
+    remarks.retain(|remark| told.insert(remark.message.clone()));
+    Ok(Model { remarks, ..model })
+}
+
+fn start(remark: &Diagnostic) -> Option<usize> {
+    remark.span().map(|span| span.start)
+}
+
+/// The first errors among `remarks`, in the order of the file.
+fn refusal(source: &Source, mut remarks: Vec<Diagnostic>) -> Diagnostics {
+    remarks.retain(Diagnostic::is_error);
+    remarks.sort_by_key(start);
+    if remarks.len() > limits::MISTAKES {
+        remarks.truncate(limits::MISTAKES);
+        let more = limits::exceeded("the number of mistakes", limits::MISTAKES);
+        remarks.push(more.hint("mend those above to see the rest"));
+    }
+    for error in remarks.iter_mut().filter(|_| source.is_guessed) {
+        if error.span().is_some_and(|span| !source.slice(span).is_ascii()) {
+            error.hints.push("the file is read as Windows-1252; save it as UTF-8".to_owned());
         }
     }
-    remarks.sort_by_key(|remark| remark.span().map(|span| span.start));
-    let mut told = rustc_hash::FxHashSet::default();
-    remarks.retain(|remark| remark.is_error() || told.insert(remark.message.clone()));
-    match model {
-        Some(model) if !remarks.iter().any(Diagnostic::is_error) => Ok(Model { remarks, ..model }),
-        _ => Err(remarks.into_iter().filter(Diagnostic::is_error).collect::<Vec<_>>().into()),
-    }
+    remarks.into()
 }
 
 /// A file in a later format is refused before its other keys can seem wrong.
@@ -106,28 +124,12 @@ fn check_format(source: &Source, entries: &[Entry]) -> Result<(), Diagnostic> {
 impl Reader<'_> {
     /// As much of the model as can be read; none where its outline is wrong.
     fn model(&mut self, sections: &Fields) -> Option<Model> {
-        let [
-            states,
-            parameters,
-            controls,
-            definitions,
-            equations,
-            finals,
-            constraints,
-            outputs,
-            scenarios,
-        ] = [
-            "states",
-            "parameters",
-            "controls",
-            "definitions",
-            "equations",
-            "final",
-            "constraints",
-            "outputs",
-            "scenarios",
-        ]
-        .map(|name| self.entries(sections.entry(name)));
+        let mut section = |name: &str| self.entries(sections.entry(name));
+        let (states, parameters) = (section("states"), section("parameters"));
+        let (controls, definitions) = (section("controls"), section("definitions"));
+        let (equations, finals) = (section("equations"), section("final"));
+        let (constraints, outputs) = (section("constraints"), section("outputs"));
+        let scenarios = section("scenarios");
         let names = states.len() + parameters.len() + controls.len() + definitions.len();
         if let Err(error) = check_outline(states.len(), equations.len(), names) {
             self.report(

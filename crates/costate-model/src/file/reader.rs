@@ -5,15 +5,13 @@ use rustc_hash::FxHashMap;
 
 use super::document::{Content, Entry, Text};
 use super::keys;
+use crate::limits::{self, Tally};
 use crate::notation::{Kind, Names, Token};
 use crate::{Diagnostic, Source, Span, nearest};
 
-/// After this many errors, the rest of the formulas are left unread.
-const MOST_ERRORS: usize = 100;
-
 /// What a name was declared as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
+pub(super) enum Role {
     State(usize),
     Parameter,
     Control,
@@ -53,26 +51,41 @@ pub(super) struct Reader<'r> {
     pub definitions: Definitions,
     pub value_spans: FxHashMap<Symbol, Span>,
     pub remarks: Vec<Diagnostic>,
+    pub tally: Tally,
+    /// Whether the file has the second shapes ϕ and ϵ.
+    pub second_shapes: [bool; 2],
     errors: usize,
 }
 
 impl<'r> Reader<'r> {
     pub fn new(source: &'r Source) -> Self {
-        let (names, roles, definitions, value_spans) = Default::default();
-        Self { source, names, roles, definitions, value_spans, remarks: Vec::new(), errors: 0 }
+        Self {
+            source,
+            names: Names::default(),
+            roles: FxHashMap::default(),
+            definitions: Definitions::new(),
+            value_spans: FxHashMap::default(),
+            remarks: Vec::new(),
+            tally: Tally::default(),
+            second_shapes: ["ϕ", "ϵ"].map(|letter| source.text().contains(letter)),
+            errors: 0,
+        }
     }
 
     pub fn report(&mut self, span: Span, diagnostic: Diagnostic) {
-        self.errors += usize::from(diagnostic.is_error());
-        self.remarks.push(diagnostic.at(self.source, span));
+        if self.errors <= limits::MISTAKES {
+            self.errors += usize::from(diagnostic.is_error());
+            self.remarks.push(diagnostic.at(self.source, span));
+        }
     }
 
     pub fn error(&mut self, span: Span, message: impl Into<String>, hint: impl Into<String>) {
         self.report(span, Diagnostic::error(message).hint(hint));
     }
 
-    fn has_given_up(&self) -> bool {
-        self.errors >= MOST_ERRORS
+    /// Whether the rest of the file is left unread.
+    pub fn has_given_up(&self) -> bool {
+        self.errors > limits::MISTAKES || self.tally.is_spent()
     }
 
     /// Matches keys, in any letter case, to the words allowed in `place`. A misspelt key is an error,
@@ -85,8 +98,16 @@ impl<'r> Reader<'r> {
     ) -> Fields<'d> {
         let mut fields = Fields(Vec::new());
         for entry in entries {
+            if self.has_given_up() {
+                break;
+            }
             let Text { text: typed, span, .. } = &entry.key;
-            let key = typed.trim().to_lowercase().replace("mise", "mize").replace([' ', '-'], "_");
+            let key = match allowed.contains(&typed.as_str()) {
+                true => typed.clone(),
+                false => {
+                    typed.trim().to_lowercase().replace("mise", "mize").replace([' ', '-'], "_")
+                }
+            };
             let exact = allowed.iter().copied().find(|word| *word == key);
             if exact.is_none() {
                 let error = Diagnostic::error(format!("`{typed}` is not a key of {place}"));
@@ -158,8 +179,9 @@ impl<'r> Reader<'r> {
         if self.has_given_up() {
             return None;
         }
+        let before = self.remarks.len();
         let expr = self.names.read(self.source, tokens, span, &mut self.remarks);
-        self.errors += usize::from(expr.is_none());
+        self.errors += self.remarks[before..].iter().filter(|remark| remark.is_error()).count();
         expr
     }
 
@@ -167,6 +189,10 @@ impl<'r> Reader<'r> {
     pub fn restricted(&mut self, content: &Content, allowed: &[Role], hint: &str) -> Option<Expr> {
         let expr = self.formula(content)?;
         let expr = self.definitions.expand(&expr);
+        if let Err(error) = self.tally.add(expr.size().min(limits::FORMULA_SIZE)) {
+            self.report(content.span(), error);
+            return None;
+        }
         self.forbid(&expr, content.span(), |role| !allowed.contains(&role), hint).then_some(expr)
     }
 
@@ -227,12 +253,13 @@ impl<'r> Reader<'r> {
     }
 
     pub fn declared_as(&mut self, spelling: &str, span: Span) -> Option<(Symbol, Role)> {
+        if self.has_given_up() {
+            return None;
+        }
         if let [symbol] = self.names.find(spelling) {
             return Some((symbol.clone(), self.roles[symbol]));
         }
-        if !self.has_given_up() {
-            self.report(span, self.names.unknown(spelling));
-        }
+        self.report(span, self.names.unknown(spelling));
         None
     }
 

@@ -46,10 +46,8 @@ impl Reader<'_> {
             return None;
         }
         // φ and ε are `phi` and `epsilon`, unless the file also has the other shape.
-        let is_usual = |(letter, other): (char, char)| {
-            typed.contains(letter) && !self.source.text().contains(other)
-        };
-        let usual = [('φ', 'ϕ'), ('ε', 'ϵ')].into_iter().any(is_usual);
+        let mut shapes = ['φ', 'ε'].into_iter().zip(self.second_shapes);
+        let usual = shapes.any(|(letter, has_other)| !has_other && typed.contains(letter));
         let symbol =
             Symbol::new(spelling.strip_prefix("var").filter(|_| usual).unwrap_or(spelling));
         if let Some(role) = self.roles.get(&symbol) {
@@ -87,7 +85,10 @@ impl Reader<'_> {
             self.report(bodies[index].2, fault);
         }
         for (symbol, body, span) in order.into_iter().map(|index| &bodies[index]) {
-            match limits::check(&self.definitions.expand(body)) {
+            if self.has_given_up() {
+                break;
+            }
+            match self.tally.check_definition(&self.definitions, body) {
                 Ok(()) => self.definitions.define(symbol.clone(), body.clone()),
                 Err(error) => self.report(*span, error),
             }
@@ -111,7 +112,9 @@ impl Reader<'_> {
             let span = entry.key.span;
             let (rate, rate_span) = rate.unwrap_or_else(|| {
                 let hint = format!("add `{symbol} = \"…\"` under [equations]");
-                self.error(span, format!("the state `{symbol}` has no equation"), hint);
+                if !self.has_given_up() {
+                    self.error(span, format!("the state `{symbol}` has no equation"), hint);
+                }
                 (Expr::zero(), span)
             });
             let fields = self.record(entry, "a state", &["initial", "about", "unit"]);
@@ -150,10 +153,11 @@ impl Reader<'_> {
     /// The formula of an equation, less a repeated `dS/dt =`.
     fn right_hand_side(&mut self, entry: &Entry) -> Option<Expr> {
         let text = self.text(&entry.value)?;
-        let (tokens, key) = (text.tokens(self.source), entry.key.tokens(self.source));
+        let tokens = text.tokens(self.source);
         let equals =
             tokens.iter().position(|token| token.kind == Kind::Comparison(Comparison::Equal));
         let repeats = |&at: &usize| {
+            let key = entry.key.tokens(self.source);
             keys::rate(&tokens[..at]).iter().any(|state| keys::rate(&key).contains(state))
         };
         self.formula_in(&tokens[equals.filter(repeats).map_or(0, |at| at + 1)..], text.span)

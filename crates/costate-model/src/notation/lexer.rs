@@ -1,5 +1,8 @@
 //! Characters to tokens. It never fails: what it does not know, it passes on for the parser to name.
 
+use std::cell::RefCell;
+
+use rustc_hash::FxHashSet;
 use unicode_normalization::UnicodeNormalization;
 
 use super::letters::{DOT_ABOVE, greek_name, lowered, normalise, raised};
@@ -13,19 +16,27 @@ const ARGUMENT_DEPTH: usize = 8;
 
 /// The tokens of a formula.
 pub fn lex(letters: &[Letter]) -> Vec<Token> {
-    Lexer::run(&normalise(letters), 0)
+    let failed = RefCell::default();
+    match letters.iter().all(|letter| letter.0.is_ascii()) {
+        true => Lexer::run(letters, 0, &failed),
+        false => Lexer::run(&normalise(letters), 0, &failed),
+    }
 }
+
+type Places = RefCell<FxHashSet<*const Letter>>;
 
 pub(super) struct Lexer<'l> {
     letters: &'l [Letter],
     pub(super) at: usize,
     depth: usize,
+    /// The underscores that start no subscript. Each is tried once, however deeply it is nested.
+    failed: &'l Places,
     pub(super) tokens: Vec<Token>,
 }
 
 impl<'l> Lexer<'l> {
-    fn run(letters: &'l [Letter], depth: usize) -> Vec<Token> {
-        let mut lexer = Self { letters, at: 0, depth, tokens: Vec::new() };
+    fn run(letters: &'l [Letter], depth: usize, failed: &'l Places) -> Vec<Token> {
+        let mut lexer = Self { letters, at: 0, depth, failed, tokens: Vec::new() };
         while let Some(c) = lexer.peek(0) {
             lexer.token(c);
         }
@@ -34,7 +45,7 @@ impl<'l> Lexer<'l> {
 
     /// The tokens of an argument.
     pub(super) fn inner(&self, letters: &[Letter]) -> Vec<Token> {
-        Lexer::run(letters, self.depth + 1)
+        Lexer::run(letters, self.depth + 1, self.failed)
     }
 
     pub(super) fn peek(&self, ahead: usize) -> Option<char> {
@@ -207,7 +218,7 @@ impl<'l> Lexer<'l> {
                 self.at += 1;
                 word.push(c.encode_utf8(&mut [0; 4]), self.since(start));
             } else if let Some((text, closed)) = self.subscript() {
-                word.push(&format!("_{text}"), self.since(start));
+                word.push(&["_", &text].concat(), self.since(start));
                 if closed {
                     break;
                 }
@@ -223,12 +234,20 @@ impl<'l> Lexer<'l> {
             let run = self.take_while(|c| lowered(c).is_some());
             return Some((run.chars().filter_map(lowered).collect(), true));
         }
-        let start = self.at;
-        self.at += ["_", "\\_"].into_iter().find(|mark| self.looking_at(mark))?.len();
+        let (start, place) = (self.at, std::ptr::from_ref(&self.letters[self.at]));
+        let mark = ["_", "\\_"].into_iter().find(|mark| self.looking_at(mark))?;
+        if self.failed.borrow().contains(&place) {
+            return None;
+        }
+        self.at += mark.len();
         let closed = matches!(self.peek(0), Some('{' | '\\' | ' '));
-        let text = self.argument().and_then(|argument| subscript_text(&self.inner(argument)));
+        let text = match self.argument() {
+            Some([(c, _)]) if c.is_ascii_alphanumeric() => Some(c.to_string()),
+            argument => argument.and_then(|argument| subscript_text(&self.inner(argument))),
+        };
         if text.is_none() {
             self.at = start;
+            self.failed.borrow_mut().extend((self.depth < ARGUMENT_DEPTH).then_some(place));
         }
         Some((text?, closed))
     }
@@ -242,12 +261,13 @@ impl<'l> Lexer<'l> {
         let owner = self.subscript_owner();
         self.tokens.extend(marks);
         if let Some(owner) = owner
-            && let Kind::Word(mut word) = self.tokens[owner].kind.clone()
+            && let Kind::Word(word) = &mut self.tokens[owner].kind
         {
+            let mut word = std::mem::take(word);
             self.extend(&mut word);
+            self.tokens[owner].kind = Kind::Word(word);
             if self.at > start {
-                let span = self.tokens[owner].span.join(self.since(start));
-                self.tokens[owner] = Token::new(Kind::Word(word), span);
+                self.tokens[owner].span = self.tokens[owner].span.join(self.since(start));
                 return;
             }
         }

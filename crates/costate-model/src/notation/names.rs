@@ -1,5 +1,7 @@
 //! The names that a formula may use, found by any of their spellings.
 
+use std::borrow::Cow;
+
 use costate_algebra::{Expr, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -14,15 +16,23 @@ pub struct Names {
     tables: [FxHashMap<String, Vec<Symbol>>; 3],
     varying: FxHashSet<Symbol>,
     instants: Vec<String>,
+    /// The length of the longest spelling.
+    longest: usize,
 }
 
-fn keys(spelling: &str) -> [String; 3] {
-    let loose = spelling.replace('_', "");
-    let has_two_shapes = |rest: &&str| {
-        ["epsilon", "phi", "theta", "rho", "sigma"].iter().any(|l| rest.starts_with(l))
+fn keys(spelling: &str) -> [Cow<'_, str>; 3] {
+    let folded = |loose: &str| {
+        let has_two_shapes = |rest: &str| {
+            ["epsilon", "phi", "theta", "rho", "sigma"].iter().any(|l| rest.starts_with(l))
+        };
+        if loose.strip_prefix("var").is_some_and(has_two_shapes) { "var".len() } else { 0 }
     };
-    let folded = loose.strip_prefix("var").filter(has_two_shapes).unwrap_or(&loose).to_owned();
-    [spelling.to_owned(), loose, folded]
+    if !spelling.contains('_') {
+        return [spelling, spelling, &spelling[folded(spelling)..]].map(Cow::from);
+    }
+    let loose = spelling.replace('_', "");
+    let loosest = loose[folded(&loose)..].to_owned();
+    [spelling.into(), loose.into(), loosest.into()]
 }
 
 impl Names {
@@ -34,8 +44,9 @@ impl Names {
     /// Adds a way to spell a symbol.
     pub fn alias(&mut self, spelling: &str, symbol: &Symbol) {
         self.spellings.push(spelling.to_owned());
+        self.longest = self.longest.max(spelling.len());
         for (table, key) in self.tables.iter_mut().zip(keys(spelling)) {
-            let symbols = table.entry(key).or_default();
+            let symbols = table.entry(key.into_owned()).or_default();
             if !symbols.contains(symbol) {
                 symbols.push(symbol.clone());
             }
@@ -56,8 +67,13 @@ impl Names {
     pub fn find(&self, spelling: &str) -> &[Symbol] {
         let exact = self.tables[0].get(spelling);
         let loose =
-            || self.tables.iter().zip(keys(spelling)).find_map(|(table, key)| table.get(&key));
+            || self.tables.iter().zip(keys(spelling)).find_map(|(table, key)| table.get(&*key));
         exact.or_else(loose).map_or(&[], Vec::as_slice)
+    }
+
+    /// The most letters that a way to spell a name or a built-in can have.
+    pub(super) fn reach(&self) -> usize {
+        (self.longest + "var".len()).max("sqrt".len())
     }
 
     pub(super) fn varies(&self, symbol: &Symbol) -> bool {

@@ -121,13 +121,14 @@ impl Names {
         ending_at[0].push(Vec::new());
         for start in 0..units {
             let heads = std::mem::take(&mut ending_at[start]);
-            for end in (start + 1..=units).filter(|_| !heads.is_empty()) {
+            let last = if heads.is_empty() { start } else { units.min(start + self.reach()) };
+            for end in start + 1..=last {
                 for kind in self.pieces(word, start..end, next) {
                     let longer = heads
                         .iter()
                         .map(|head| [&head[..], &[(kind.clone(), start..end)]].concat());
-                    ending_at[end].extend(longer);
-                    ending_at[end].truncate(2);
+                    let room = 2 - ending_at[end].len();
+                    ending_at[end].extend(longer.take(room));
                 }
             }
         }

@@ -85,9 +85,21 @@ impl Tree {
     /// # Errors
     /// At the smallest part that divides by zero or makes a number too large.
     pub fn expr(&self, source: &Source) -> Result<Expr, Diagnostic> {
-        let parts = self.children().into_iter().map(|child| child.expr(source));
+        self.value(source, &mut 0)
+    }
+
+    /// `digits` counts those of the powers worked out so far, which cost far more than their text.
+    fn value(&self, source: &Source, digits: &mut usize) -> Result<Expr, Diagnostic> {
+        let parts = self.children().into_iter().map(|child| child.value(source, digits));
         let expr = self.combine(parts.collect::<Result<_, _>>()?);
         limits::check_defined(&expr).map_err(|error| error.at(source, self.span))?;
+        if matches!(self.form, Form::Power(..)) {
+            *digits += expr.factors().iter().map(limits::digits).sum::<usize>();
+            if *digits > limits::POWER_DIGITS {
+                let what = "the number of digits in the powers of this formula";
+                return Err(limits::exceeded(what, limits::POWER_DIGITS).at(source, self.span));
+            }
+        }
         Ok(expr)
     }
 
