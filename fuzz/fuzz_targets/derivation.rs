@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use costate_model::Model;
 use costate_report::layout::check;
+use costate_report::{Format, RenderOptions};
 
 /// In the order that `fuzz/seed` assumes.
 static MODELS: LazyLock<[Model; 6]> = LazyLock::new(|| {
@@ -23,7 +24,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((first, text)) = bytes.split_first() else { return };
     let model = &MODELS[usize::from(*first) % MODELS.len()];
     match costate_check::check_text(model, "notes", &String::from_utf8_lossy(text)) {
-        Ok(review) => drop((check::document(model, &review), check::json(&review))),
+        Ok(review) => {
+            let format = [Format::Terminal, Format::Latex, Format::Html][text.len() % 3];
+            check::document(model, &review).render(&RenderOptions::new(format));
+            check::json(&review);
+        }
         Err(error) => drop(error.render(false)),
     }
 });
