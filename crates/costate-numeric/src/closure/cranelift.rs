@@ -1,6 +1,6 @@
 //! A tape as machine code for any processor that Cranelift knows.
 
-use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature, Value, types};
+use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, SigRef, Signature, Value, types};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
@@ -28,7 +28,7 @@ pub(super) fn define(module: &mut JITModule, tape: &Tape) -> Option<*const u8> {
 
 /// An empty module for this processor, if Cranelift knows it and the tape is short enough.
 pub(super) fn module_for(tape: &Tape) -> Option<JITModule> {
-    if tape.body.len() > LONGEST || cranelift_native::builder().is_err() {
+    if tape.body.len() * tape.lanes > LONGEST || cranelift_native::builder().is_err() {
         return None;
     }
     let flags = [("opt_level", "none"), ("enable_verifier", "false")];
@@ -48,14 +48,27 @@ fn translate(tape: &Tape, builder: &mut FunctionBuilder<'_>, mut routine: Signat
     builder.switch_to_block(block);
     builder.seal_block(block);
     let pointers = builder.block_params(block).to_vec();
-    let address = builder.func.dfg.value_type(pointers[0]);
     routine.params = vec![AbiParam::new(types::F64); 2];
     routine.returns = vec![AbiParam::new(types::F64)];
     let routine = builder.import_signature(routine);
+    for lane in 0..tape.lanes {
+        translate_lane(tape, lane, builder, &pointers, routine);
+    }
+    builder.ins().return_(&[]);
+}
 
-    let mut homes: Vec<_> = (0..tape.slots).map(|slot| (pointers[0], slot)).collect();
+fn translate_lane(
+    tape: &Tape,
+    lane: usize,
+    builder: &mut FunctionBuilder<'_>,
+    pointers: &[Value],
+    routine: SigRef,
+) {
+    let address = builder.func.dfg.value_type(pointers[0]);
+    let mut homes: Vec<_> =
+        (0..tape.slots as u32).map(|slot| (pointers[0], tape.in_frame(slot, lane))).collect();
     for &(slot, port) in &tape.loads {
-        homes[slot as usize] = (pointers[1 + port.slice], port.index);
+        homes[slot as usize] = (pointers[1 + port.slice], tape.in_slice(port, lane));
     }
     let mut values: Vec<Option<Value>> = vec![None; tape.slots];
     // What is in memory is loaded afresh for each use, which keeps registers free.
@@ -90,8 +103,7 @@ fn translate(tape: &Tape, builder: &mut FunctionBuilder<'_>, mut routine: Signat
     }
     for &(slot, port) in &tape.stores {
         let value = read(builder, &values, slot);
-        let offset = 8 * port.index as i32;
+        let offset = 8 * tape.in_slice(port, lane) as i32;
         builder.ins().store(MemFlagsData::trusted(), value, pointers[1 + port.slice], offset);
     }
-    builder.ins().return_(&[]);
 }

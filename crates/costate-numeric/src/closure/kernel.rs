@@ -85,6 +85,7 @@ fn compile(tape: &Tape, backend: Backend) -> Option<(Entry, Executable)> {
 
 struct Compiled {
     tape: Tape,
+    backend: Backend,
     code: Option<(Entry, Executable)>,
 }
 
@@ -110,14 +111,25 @@ impl<const I: usize, const O: usize> Kernel<I, O> {
         }
         let tape = Tape::new(graph, &stores);
         assert!(tape.loads.iter().all(|(_, port)| port.slice < I), "an input slice is missing");
+        Self::of(tape, backend)
+    }
+
+    /// The same function for [`LANES`](super::LANES) problems at once, each to the last bit. They
+    /// share the first slice. In the others, and in the parameters, their values lie side by side.
+    pub fn widened(&self) -> Self {
+        const { assert!(I > 0, "the shared slice is an input") };
+        Self::of(self.compiled.tape.widened(), self.compiled.backend)
+    }
+
+    fn of(tape: Tape, backend: Backend) -> Self {
         let mut lengths = [0; SLICES];
-        for (_, port) in tape.loads.iter().chain(&tape.stores) {
-            lengths[port.slice] = lengths[port.slice].max(port.index + 1);
+        for &(_, port) in tape.loads.iter().chain(&tape.stores) {
+            lengths[port.slice] = lengths[port.slice].max(tape.in_slice(port, tape.lanes - 1) + 1);
         }
         // Machine code reaches memory by 32-bit offsets.
-        let reachable = lengths.iter().chain([&tape.slots]).all(|&length| length < 1 << 27);
+        let reachable = lengths.into_iter().chain([tape.frame_length()]).all(|n| n < 1 << 27);
         let code = if reachable { compile(&tape, backend) } else { None };
-        Self { compiled: Arc::new(Compiled { tape, code }), lengths }
+        Self { compiled: Arc::new(Compiled { tape, backend, code }), lengths }
     }
 
     pub fn is_machine_code(&self) -> bool {
@@ -132,7 +144,7 @@ impl<const I: usize, const O: usize> Kernel<I, O> {
     /// The kernel at these values of its parameters.
     pub fn bind(&self, parameters: &[f64]) -> Bound<I, O> {
         let entry = self.compiled.code.as_ref().map(|&(entry, _)| entry);
-        let frame = vec![0.0; self.compiled.tape.slots].into_boxed_slice();
+        let frame = vec![0.0; self.compiled.tape.frame_length()].into_boxed_slice();
         let mut bound = Bound { kernel: self.clone(), entry, frame };
         bound.rebind(parameters);
         bound
@@ -174,8 +186,8 @@ impl<const I: usize, const O: usize> Bound<I, O> {
             pointers[I + slice] = output.as_mut_ptr();
         }
         let [a, b, c, d, e, f, g] = pointers;
-        // SAFETY: `self.kernel` keeps the code alive. It touches only the frame, which has a place
-        // for each of the tape's slots, and the tape's ports, which were checked just above. It
+        // SAFETY: `self.kernel` keeps the code alive. It touches only the frame, which has the
+        // length that the tape asks for, and the tape's ports, which were checked just above. It
         // writes to no input.
         unsafe { entry(self.frame.as_mut_ptr(), a, b, c, d, e, f, g) }
     }

@@ -19,6 +19,7 @@ pub(crate) use graph::{Graph, Id};
 pub use kernel::Backend;
 pub(crate) use kernel::{Bound, Kernel};
 pub(crate) use scope::Scope;
+pub(crate) use tape::LANES;
 
 /// Expressions compiled into one function of some variables and some parameters.
 ///

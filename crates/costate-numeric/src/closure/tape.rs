@@ -4,6 +4,9 @@ use costate_algebra::Function;
 
 use super::graph::{Graph, Id, Op, Port};
 
+/// How many problems a widened tape works on: the numbers in an AVX register.
+pub(crate) const LANES: usize = 4;
+
 /// A function that machine code calls. One of one argument ignores the second.
 pub(super) type Routine = extern "C" fn(f64, f64) -> f64;
 
@@ -35,8 +38,11 @@ pub(super) struct Instruction {
 }
 
 /// Straight-line code in which each slot is written once.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Tape {
+    /// How many problems it works on at once. Their values lie side by side in the frame and in
+    /// every slice but the first, which they share.
+    pub lanes: usize,
     pub slots: usize,
     constants: Vec<(u32, f64)>,
     parameters: Vec<(u32, usize)>,
@@ -69,7 +75,8 @@ impl Tape {
         }
 
         let slots = vec![[None; 2]; graph.ops.len()];
-        let mut writer = Writer { graph, fused: &fused, slots, tape: Self::default() };
+        let tape = Self { lanes: 1, ..Self::default() };
+        let mut writer = Writer { graph, fused: &fused, slots, tape };
         // Fixed values come first, so that they lie together in the frame.
         for fixed in [true, false] {
             let now = |index: usize| !fused[index] && graph.is_fixed(Id::of(index)) == fixed;
@@ -81,29 +88,59 @@ impl Tape {
         writer.tape
     }
 
+    /// The same work for [`LANES`] problems at once.
+    pub fn widened(&self) -> Self {
+        Self { lanes: LANES, ..self.clone() }
+    }
+
+    /// The length of a frame: a place for each slot, and one to spare.
+    pub fn frame_length(&self) -> usize {
+        (self.slots + 1) * self.lanes
+    }
+
+    /// Where a lane's value of a slot is in the frame.
+    pub fn in_frame(&self, slot: u32, lane: usize) -> usize {
+        slot as usize * self.lanes + lane
+    }
+
+    /// Where a lane's value of a port is in its slice.
+    pub fn in_slice(&self, port: Port, lane: usize) -> usize {
+        if port.slice == 0 { port.index } else { port.index * self.lanes + lane }
+    }
+
     /// Puts the constants, the parameters and all that follows from them into `frame`.
     pub fn prepare(&self, parameters: &[f64], frame: &mut [f64]) {
-        self.constants.iter().for_each(|&(slot, value)| frame[slot as usize] = value);
-        self.parameters.iter().for_each(|&(slot, index)| frame[slot as usize] = parameters[index]);
-        execute(&self.hoisted, frame);
+        for lane in 0..self.lanes {
+            for &(slot, value) in &self.constants {
+                frame[self.in_frame(slot, lane)] = value;
+            }
+            for &(slot, index) in &self.parameters {
+                frame[self.in_frame(slot, lane)] = parameters[index * self.lanes + lane];
+            }
+            execute(&self.hoisted, &mut frame[lane..], self.lanes);
+        }
     }
 
     /// Runs the body in a prepared frame. Output slices are numbered after the inputs.
     pub fn interpret(&self, frame: &mut [f64], inputs: &[&[f64]], outputs: &mut [&mut [f64]]) {
-        for &(slot, port) in &self.loads {
-            frame[slot as usize] = inputs[port.slice][port.index];
-        }
-        execute(&self.body, frame);
-        for &(slot, port) in &self.stores {
-            outputs[port.slice - inputs.len()][port.index] = frame[slot as usize];
+        for lane in 0..self.lanes {
+            for &(slot, port) in &self.loads {
+                frame[self.in_frame(slot, lane)] = inputs[port.slice][self.in_slice(port, lane)];
+            }
+            execute(&self.body, &mut frame[lane..], self.lanes);
+            for &(slot, port) in &self.stores {
+                let output = &mut outputs[port.slice - inputs.len()];
+                output[self.in_slice(port, lane)] = frame[self.in_frame(slot, lane)];
+            }
         }
     }
 }
 
-fn execute(instructions: &[Instruction], frame: &mut [f64]) {
-    for &Instruction { code, result, operands: [a, b, c] } in instructions {
-        let (a, b, c) = (frame[a as usize], frame[b as usize], frame[c as usize]);
-        frame[result as usize] = match code {
+/// Runs instructions in a frame whose slots are `stride` apart.
+fn execute(instructions: &[Instruction], frame: &mut [f64], stride: usize) {
+    for &Instruction { code, result, operands } in instructions {
+        let [a, b, c] = operands.map(|slot| frame[slot as usize * stride]);
+        frame[result as usize * stride] = match code {
             Code::Add => a + b,
             Code::Sub => a - b,
             Code::Mul => a * b,

@@ -3,16 +3,13 @@
 use costate_algebra::{Expr, Symbol};
 use costate_model::{Diagnostic, Model};
 
+use super::following::Run;
 use super::measure::{Along, Measure};
 use super::reproduction::Reproduction;
 use crate::{
     Closure, Failure, Inputs, Observer, Optimum, Path, SimulateOptions, Simulator, SolveOptions,
     Solver, Variation,
 };
-
-/// How far the controls may move between neighbours, as a share of their size, for the one's
-/// optimum to stand in for the other's search.
-const NEAR: f64 = 0.1;
 
 /// A measure's value, or the reason why it has none.
 pub type Reading = Result<f64, String>;
@@ -93,54 +90,19 @@ impl<'m> Gauge<'m> {
         }
     }
 
-    /// The measures at a run of neighbouring points. Each optimum starts from the one before it.
+    /// The measures at a run of neighbouring points. Each optimum starts from those before it.
     pub(super) fn read_run(&self, points: &[Vec<f64>]) -> Vec<Vec<Reading>> {
-        let optima = self.optima(points);
+        let optima = match self.solver.as_ref().and_then(Solver::sweep) {
+            Some(sweep) => {
+                Run { sweep, variation: &self.variation, options: &self.options, points }.optima()
+            }
+            None => vec![None; points.len()],
+        };
         points
             .iter()
             .zip(&optima)
             .map(|(values, optimum)| self.read_with(values, optimum.as_ref()))
             .collect()
-    }
-
-    /// The sweep's optima. Following a neighbour could miss a better optimum on another branch, so
-    /// the full search is made at both ends of the run, after a jump, and wherever there are rivals.
-    /// When it finds something new, the points before are searched too, back to where they agree.
-    fn optima(&self, points: &[Vec<f64>]) -> Vec<Option<Optimum>> {
-        let Some(sweep) = self.solver.as_ref().and_then(Solver::sweep) else {
-            return vec![None; points.len()];
-        };
-        let solve = |place: usize, near: Option<&Optimum>| {
-            sweep.optimize(&self.variation.inputs(&points[place]).ok()?, &self.options, near).ok()
-        };
-        let differ = |a: &Option<Optimum>, b: &Option<Optimum>| match (a, b) {
-            (Some(a), Some(b)) => {
-                (a.objective() - b.objective()).abs() > 1e-5 * a.objective().abs()
-            }
-            _ => true,
-        };
-        let (mut optima, mut searched) = (Vec::<Option<Optimum>>::new(), 0);
-        for place in 0..points.len() {
-            let near = optima.last().and_then(Option::as_ref).filter(|near| !near.has_rivals());
-            let followed = near
-                .and_then(|near| solve(place, Some(near)).filter(|new| new.distance(near) < NEAR));
-            if followed.is_some() && place + 1 < points.len() {
-                optima.push(followed);
-                continue;
-            }
-            optima.push(solve(place, None));
-            let mut is_news = differ(&optima[place], &followed);
-            for earlier in (searched..place).rev() {
-                if !is_news {
-                    break;
-                }
-                let Some(again) = solve(earlier, None) else { break };
-                let old = optima[earlier].replace(again);
-                is_news = differ(&optima[earlier], &old);
-            }
-            searched = place + 1;
-        }
-        optima
     }
 
     fn read_with(&self, values: &[f64], optimum: Option<&Optimum>) -> Vec<Reading> {

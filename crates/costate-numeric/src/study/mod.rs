@@ -3,6 +3,7 @@
 mod compare;
 mod cost_effectiveness;
 mod envelope;
+mod following;
 mod gauge;
 mod incidence;
 mod interval;

@@ -148,7 +148,7 @@ impl Descent {
     ) -> Result<Standing, Setback> {
         std::mem::swap(&mut self.gradient, &mut self.earlier_gradient);
         passes.backward(grid, &mut self.gradient, &mut self.compliance);
-        let (count, scale) = (passes.kernels.controls, passes.scale(objective));
+        let (count, scale) = (passes.kernels.controls, passes.scale());
         let sizes = grid.sizes(count);
         if let Some(control) = sizes.iter().position(|&size| size > 1e30) {
             return Err(Setback::Unbounded(control));

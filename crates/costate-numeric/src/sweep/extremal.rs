@@ -18,7 +18,7 @@ pub(super) struct Extremal<'a> {
 impl<'a> Extremal<'a> {
     pub fn new(passes: &'a Passes<'a>, grid: &'a Grid) -> Self {
         let (kernels, parameters) = (passes.kernels, &passes.inputs.parameters);
-        let (mut kernel, width) = (kernels.slopes.bind(parameters), 2 * kernels.states + 2);
+        let (mut kernel, width) = (kernels.slopes.bind(parameters), kernels.slopes_width());
         let mut slopes = vec![0.0; grid.times.len() * width];
         for (node, row) in slopes.chunks_exact_mut(width).enumerate() {
             let controls = &grid.controls[2 * node * kernels.controls..];
@@ -43,7 +43,8 @@ impl<'a> Extremal<'a> {
         let (controls, costates) = rest.split_at_mut(passes.kernels.controls);
         let (start, end) = (self.grid.times[step], self.grid.times[step + 1]);
         let (h, share) = (end - start, (time - start) / (end - start));
-        let slopes = [step, step + 1].map(|node| &self.slopes[node * (2 * n + 2)..]);
+        let width = passes.kernels.slopes_width();
+        let slopes = [step, step + 1].map(|node| &self.slopes[node * width..]);
         hermite([passes.states(step), passes.states(step + 1)], slopes, h, share, states);
         let ends = [passes.costates(step), passes.costates(step + 1)];
         hermite(ends, slopes.map(|slopes| &slopes[n..]), h, share, costates);
@@ -61,7 +62,7 @@ impl<'a> Extremal<'a> {
 
     /// How far H varies over the nodes, as a share of the size of its terms.
     pub fn drift(&self) -> f64 {
-        let width = 2 * self.passes.kernels.states + 2;
+        let width = self.passes.kernels.slopes_width();
         let (mut least, mut most, mut size) = (f64::INFINITY, f64::NEG_INFINITY, f64::MIN_POSITIVE);
         for (node, row) in self.slopes.chunks_exact(width).enumerate() {
             let (value, running) = (row[width - 2], row[width - 1]);

@@ -1,5 +1,7 @@
 //! Controls on a grid of times.
 
+use std::borrow::Cow;
+
 use crate::path::evenly;
 
 /// Controls at the ends and the middle of each step, and so a parabola within it.
@@ -62,6 +64,23 @@ impl Grid {
         }
     }
 
+    /// One problem's controls, of a grid that holds so many `lanes` side by side.
+    pub fn lane(&self, lane: usize, lanes: usize) -> Self {
+        let controls = self.controls[lane..].iter().step_by(lanes).copied().collect();
+        Self { times: self.times.clone(), controls }
+    }
+
+    /// The controls on `times`, as the parabolas give them.
+    pub fn controls_on(&self, times: &[f64]) -> Cow<'_, [f64]> {
+        if self.times == times {
+            return Cow::Borrowed(&self.controls);
+        }
+        let count = self.controls.len() / self.points();
+        let free =
+            Bounds { lower: vec![f64::NEG_INFINITY; count], upper: vec![f64::INFINITY; count] };
+        Cow::Owned(self.moved_to(times.to_vec(), &free).controls)
+    }
+
     /// The same controls on other times.
     pub fn moved_to(&self, times: Vec<f64>, bounds: &Bounds) -> Self {
         let mut step = 0;
@@ -86,11 +105,8 @@ impl Grid {
     /// size, for the control in which they differ most.
     pub fn distance(&self, other: &Self) -> f64 {
         let count = self.controls.len() / self.points();
-        let free =
-            Bounds { lower: vec![f64::NEG_INFINITY; count], upper: vec![f64::INFINITY; count] };
-        let moved = (other.times != self.times).then(|| other.moved_to(self.times.clone(), &free));
-        let (other, mut areas) = (moved.as_ref().unwrap_or(other), vec![0.0; count]);
-        let pairs = self.controls.chunks_exact(count).zip(other.controls.chunks_exact(count));
+        let (other, mut areas) = (other.controls_on(&self.times), vec![0.0; count]);
+        let pairs = self.controls.chunks_exact(count).zip(other.chunks_exact(count));
         for (point, (own, other)) in pairs.enumerate() {
             let weight = self.weight_of(point);
             areas
@@ -101,7 +117,7 @@ impl Grid {
         let horizon = self.times[self.steps()] - self.times[0];
         areas
             .iter()
-            .zip(other.sizes(count))
+            .zip(column_sizes(&other, count))
             .map(|(area, size)| area / (horizon * size))
             .fold(0.0, f64::max)
     }

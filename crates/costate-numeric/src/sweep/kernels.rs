@@ -7,7 +7,7 @@
 use costate_model::{Model, Objective, Sense};
 
 use crate::Backend;
-use crate::closure::{Graph, Id, Kernel, Scope};
+use crate::closure::{Graph, Id, Kernel, LANES, Scope};
 
 /// H = L + λ·f and its derivatives, in time, states, controls and costates. A maximised objective
 /// is negated, so that H is always minimised.
@@ -29,6 +29,8 @@ pub(super) struct Hamiltonian {
 /// A model's compiled steps.
 #[derive(Clone, Debug)]
 pub(super) struct Kernels {
+    /// How many problems are solved as one. Each state, control and cost is there so many times.
+    pub lanes: usize,
     pub states: usize,
     pub controls: usize,
     /// From two times, a forward record and the controls at the start, middle and end of a step, to
@@ -50,6 +52,30 @@ pub(super) struct Kernels {
     pub is_separable: bool,
     /// Whether each control appears in H.
     pub acts: Vec<bool>,
+}
+
+impl Kernels {
+    /// How many numbers `slopes` gives.
+    pub fn slopes_width(&self) -> usize {
+        2 * (self.states + self.lanes)
+    }
+
+    /// The steps of [`LANES`] copies of the model, side by side. Their H must be separable.
+    pub fn widened(&self) -> Self {
+        Self {
+            lanes: LANES,
+            states: LANES * self.states,
+            controls: LANES * self.controls,
+            forward: self.forward.widened(),
+            backward: self.backward.widened(),
+            slopes: self.slopes.widened(),
+            shape: self.shape.widened(),
+            terminal: self.terminal.widened(),
+            couplings: Vec::new(),
+            is_separable: true,
+            acts: self.acts.iter().flat_map(|&acts| [acts; LANES]).collect(),
+        }
+    }
 }
 
 impl Hamiltonian {
@@ -111,6 +137,7 @@ impl Hamiltonian {
         let mut shape = [&[self.value], &self.by_controls[..], &self.curvatures].concat();
         shape.extend(self.couplings.iter().map(|&(_, entry)| entry));
         Kernels {
+            lanes: 1,
             states,
             controls: self.by_controls.len(),
             forward: self.forward_step(),

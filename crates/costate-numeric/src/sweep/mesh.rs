@@ -61,9 +61,11 @@ pub(super) fn follow(
 
 /// What halving each step would change.
 pub(super) struct Errors {
-    /// For each step, the change in J: that in its cost, and that in the states, priced by the
-    /// costates.
-    pub objective: Vec<f64>,
+    /// For each step, the size of the change in J: that in its cost, and that in the states, priced
+    /// by the costates. Of several lanes it is the largest.
+    objective: Vec<f64>,
+    /// For each lane, the sum of those changes with their signs.
+    pub corrections: Vec<f64>,
     /// For each step, the largest change in a state or a costate, as a share of its size.
     path: Vec<f64>,
 }
@@ -81,7 +83,9 @@ impl Errors {
         let [mut halfway, mut earlier, mut gradient, mut curvature] =
             [0; 4].map(|_| vec![0.0; adjoint_width]);
         let [per_state, per_costate] = reciprocal_sizes(passes, scale);
-        let mut errors = Self { objective: Vec::new(), path: Vec::new() };
+        let lanes = passes.kernels.lanes;
+        let mut errors =
+            Self { objective: Vec::new(), corrections: vec![0.0; lanes], path: Vec::new() };
         for (step, span) in grid.times.windows(2).enumerate() {
             for (quarter, controls) in controls.chunks_exact_mut(m).enumerate() {
                 if quarter % 2 == 0 {
@@ -96,7 +100,7 @@ impl Errors {
                 }
             }
             let times = [span[0], 0.5 * (span[0] + span[1]), span[1]];
-            records[..=n].copy_from_slice(passes.states(step));
+            records[..n + lanes].copy_from_slice(passes.states(step));
             for half in 0..2 {
                 let (from, to) = records[half * width..].split_at_mut(width);
                 forward.run([&times[half..], from, &controls[2 * m * half..]], [to]);
@@ -113,19 +117,30 @@ impl Errors {
             );
 
             let (fine, coarse) = (&records[2 * width..], passes.states(step + 1));
-            let priced = prices.iter().chain([&1.0]).zip(fine.iter().zip(coarse));
-            errors
-                .objective
-                .push(priced.map(|(price, (fine, coarse))| price * (fine - coarse)).sum());
+            errors.note_objective(prices, fine, coarse);
             let in_costates = largest_change(&earlier, passes.costates(step), &per_costate);
             errors.path.push(largest_change(fine, coarse, &per_state).max(in_costates));
         }
         errors
     }
 
+    /// Adds a step at whose end the states and the costs would be `fine` rather than `coarse`.
+    fn note_objective(&mut self, prices: &[f64], fine: &[f64], coarse: &[f64]) {
+        let (n, lanes, mut largest) = (prices.len(), self.corrections.len(), 0.0);
+        for (lane, correction) in self.corrections.iter_mut().enumerate() {
+            let priced = (lane..n).step_by(lanes).map(|x| prices[x] * (fine[x] - coarse[x]));
+            let change = priced.sum::<f64>() + (fine[n + lane] - coarse[n + lane]);
+            *correction += change;
+            if change.is_nan() || change.abs() > largest {
+                largest = change.abs();
+            }
+        }
+        self.objective.push(largest);
+    }
+
     /// The estimated error in J. No credit is taken for errors that cancel.
     pub fn total(&self) -> f64 {
-        self.objective.iter().map(|error| error.abs()).sum()
+        self.objective.iter().sum()
     }
 
     pub fn worst_in_path(&self) -> f64 {

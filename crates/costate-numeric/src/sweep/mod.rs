@@ -5,6 +5,7 @@ mod extremal;
 mod grid;
 mod kernels;
 mod mesh;
+mod neighbours;
 mod passes;
 mod pointwise;
 mod refine;
@@ -14,9 +15,12 @@ mod textbook;
 mod timing;
 mod trace;
 
+use std::sync::OnceLock;
+
 use costate_algebra::Symbol;
 use costate_model::{Diagnostic, End, Model, Sense};
 
+pub(crate) use neighbours::Trend;
 pub use textbook::{Relaxation, TextbookOptions};
 
 use self::descent::{Descent, Standing};
@@ -34,6 +38,8 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct Sweep {
     kernels: Kernels,
+    /// The same for several problems at once, compiled when it is first needed.
+    widened: OnceLock<Kernels>,
     simulator: Simulator,
     controls: Vec<Symbol>,
     /// 1 if J is minimised and −1 if it is maximised.
@@ -97,6 +103,7 @@ impl Sweep {
         let timed_cost = model.definitions.depends_on(&objective.running, &model.time.symbol);
         Ok(Self {
             kernels: hamiltonian.compile(),
+            widened: OnceLock::new(),
             simulator: Simulator::new(model),
             controls: model.control_symbols(),
             sign: if objective.sense == Sense::Maximize { -1.0 } else { 1.0 },
@@ -124,11 +131,26 @@ impl Sweep {
         near: Option<&Optimum>,
     ) -> Result<Optimum, Failure> {
         options.check_tolerance()?;
+        let search = || self.search(&self.kernels, inputs, options);
+        let warm = near.and_then(|near| search().resume(near, options.tolerance).ok());
+        if let Some(optimum) = warm {
+            return Ok(optimum);
+        }
+        let mut search = search();
+        search.best(options.tolerance).map_err(|setback| self.explain(setback, search.latest))
+    }
+
+    fn search<'a>(
+        &self,
+        kernels: &'a Kernels,
+        inputs: &'a Inputs,
+        options: &'a SolveOptions,
+    ) -> Search<'a> {
         // Unless the sweep was asked for, the direct method can take over where it is slow.
         let steps = if options.method.is_some() { 10_000_000 } else { 2_000_000 };
-        let work = steps.min(steps * 4000 / self.kernels.forward.operations().max(1));
-        let search = || Search {
-            passes: Passes::new(&self.kernels, inputs),
+        let work = steps.min(steps * 4000 / kernels.forward.operations().max(1));
+        Search {
+            passes: Passes::new(kernels, inputs),
             interrupt: &options.interrupt,
             sign: self.sign,
             depends_on_time: self.depends_on_time,
@@ -137,13 +159,7 @@ impl Sweep {
             latest: f64::INFINITY,
             sweeps: 0,
             grids: 0,
-        };
-        let warm = near.and_then(|near| search().resume(near, options.tolerance).ok());
-        if let Some(optimum) = warm {
-            return Ok(optimum);
         }
-        let mut search = search();
-        search.best(options.tolerance).map_err(|setback| self.explain(setback, search.latest))
     }
 
     /// The path, the baseline and the evidence of an optimum that was found for these `inputs`.
@@ -302,19 +318,5 @@ impl Search<'_> {
             return Err(Setback::Spent);
         }
         self.interrupt.check().map_err(|_| Setback::Interrupted)
-    }
-
-    /// Starts from another problem's optimum, stretched over this one's horizon.
-    fn resume(&mut self, near: &Optimum, tolerance: f64) -> Result<Optimum, Setback> {
-        let (inputs, count, mut grid) =
-            (self.passes.inputs, self.passes.kernels.controls, near.grid.clone());
-        let (start, last) = (grid.times[0], grid.steps());
-        let stretch = (inputs.end - inputs.start) / (grid.times[last] - start);
-        grid.times.iter_mut().for_each(|time| *time = inputs.start + stretch * (*time - start));
-        grid.times[last] = inputs.end;
-        for (place, value) in grid.controls.iter_mut().enumerate() {
-            *value = self.passes.bounds.clamp(place % count, *value);
-        }
-        self.refine(grid, tolerance)
     }
 }

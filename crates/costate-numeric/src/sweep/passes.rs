@@ -17,6 +17,8 @@ pub(super) struct Passes<'a> {
     records: Vec<f64>,
     /// A backward record for each time.
     adjoints: Vec<f64>,
+    /// J in each lane.
+    pub objectives: Vec<f64>,
     /// The steps of all forward passes so far.
     pub work: usize,
 }
@@ -37,18 +39,20 @@ impl<'a> Passes<'a> {
             terminal: kernels.terminal.bind(&inputs.parameters),
             records: Vec::new(),
             adjoints: Vec::new(),
+            objectives: vec![0.0; kernels.lanes],
             work: 0,
         }
     }
 
     /// The lengths of a forward record and of a backward one.
     pub fn widths(&self) -> (usize, usize) {
-        (4 * self.kernels.states + 1, self.kernels.states + 2 * self.kernels.controls)
+        let Kernels { lanes, states, controls, .. } = *self.kernels;
+        (4 * states + lanes, states + 2 * controls)
     }
 
     /// The states at a node of the grid, and then the cost up to it.
     pub fn states(&self, node: usize) -> &[f64] {
-        &self.records[node * self.widths().0..][..=self.kernels.states]
+        &self.records[node * self.widths().0..][..self.kernels.states + self.kernels.lanes]
     }
 
     pub fn costates(&self, node: usize) -> &[f64] {
@@ -62,7 +66,7 @@ impl<'a> Passes<'a> {
         rows.map(|rows| largest(rows, self.kernels.states))
     }
 
-    /// Integrates the states under the grid's controls, and returns J.
+    /// Integrates the states under the grid's controls, and returns J, summed over the lanes.
     pub fn forward(&mut self, grid: &Grid) -> f64 {
         let (n, m, (width, adjoint_width)) =
             (self.kernels.states, self.kernels.controls, self.widths());
@@ -78,9 +82,11 @@ impl<'a> Passes<'a> {
         }
         let end = &mut self.adjoints[grid.steps() * adjoint_width..];
         self.terminal.run([&grid.times[grid.steps()..], last], [end]);
-        let objective = last[n] + end[n];
+        for (lane, objective) in self.objectives.iter_mut().enumerate() {
+            *objective = last[n + lane] + end[n + lane];
+        }
         end[n..].fill(0.0);
-        objective
+        self.objectives.iter().sum()
     }
 
     /// Integrates the costates along the last forward pass. Writes J's gradient by the grid's
@@ -108,11 +114,15 @@ impl<'a> Passes<'a> {
         self.backward(grid, &mut gradient, &mut curvature);
     }
 
-    /// The size that errors in J are measured against: |J|, unless its parts nearly cancel.
-    pub fn scale(&self, objective: f64) -> f64 {
-        let costs =
-            self.records.chunks_exact(self.widths().0).map(|record| record[self.kernels.states]);
-        costs.fold(objective.abs(), |scale, cost| scale.max(1e-3 * cost.abs())).max(1e-300)
+    /// The size that errors in the last pass's J are measured against: |J|, unless its parts nearly
+    /// cancel. Of several lanes it is the least.
+    pub fn scale(&self) -> f64 {
+        let of_lane = |(lane, objective): (usize, &f64)| {
+            let records = self.records.chunks_exact(self.widths().0);
+            let costs = records.map(|record| record[self.kernels.states + lane]);
+            costs.fold(objective.abs(), |scale, cost| scale.max(1e-3 * cost.abs()))
+        };
+        self.objectives.iter().enumerate().map(of_lane).fold(f64::INFINITY, f64::min).max(1e-300)
     }
 
     /// Whether the last forward pass followed the model rather than an instability of the method.
@@ -123,7 +133,7 @@ impl<'a> Passes<'a> {
         let floor = 1e-6 * sizes.iter().copied().fold(0.0, f64::max);
         let allowed: Vec<f64> = sizes.iter().map(|size| 0.25 * size.max(floor)).collect();
         self.records.chunks_exact(width).skip(1).all(|record| {
-            let gaps = record[..n].iter().zip(&record[3 * n + 1..]).map(|(a, b)| (a - b).abs());
+            let gaps = record[..n].iter().zip(&record[width - n..]).map(|(a, b)| (a - b).abs());
             gaps.zip(&allowed).fold(true, |stable, (gap, &allowed)| stable & (gap <= allowed))
         })
     }

@@ -31,7 +31,7 @@ impl<'a> Minimiser<'a> {
             kernels,
             bounds,
             shape: kernels.shape.bind(parameters),
-            local: vec![0.0; 1 + 2 * kernels.controls + kernels.couplings.len()],
+            local: vec![0.0; kernels.lanes + 2 * kernels.controls + kernels.couplings.len()],
             step: zeros(),
             trial: zeros(),
             rival: zeros(),
@@ -74,9 +74,10 @@ impl<'a> Minimiser<'a> {
     /// The closed form, where H is a parabola in each control.
     fn parabolas(&mut self, at: Moment<'_>, controls: &mut [f64]) -> f64 {
         self.look(at, controls);
-        let (count, mut gain) = (controls.len(), 0.0);
+        let (slopes, curvatures) = self.local[self.kernels.lanes..].split_at(controls.len());
+        let mut gain = 0.0;
         for (control, value) in controls.iter_mut().enumerate() {
-            let (slope, curvature) = (self.local[1 + control], self.local[1 + count + control]);
+            let (slope, curvature) = (slopes[control], curvatures[control]);
             if curvature > 0.0 {
                 // From the slope at 0, so that the result does not carry the guess's rounding.
                 let vertex = (curvature * *value - slope) / curvature;

@@ -75,7 +75,16 @@ impl Search<'_> {
     }
 
     /// Refines the grid until J is right to `tolerance`, relative to its scale.
-    pub(super) fn refine(&mut self, mut grid: Grid, tolerance: f64) -> Result<Optimum, Setback> {
+    pub(super) fn refine(&mut self, grid: Grid, tolerance: f64) -> Result<Optimum, Setback> {
+        self.refine_lanes(grid, tolerance).map(|mut optima| optima.swap_remove(0))
+    }
+
+    /// The same for all lanes, which share the grid's times. Gives the optimum of each.
+    pub(super) fn refine_lanes(
+        &mut self,
+        mut grid: Grid,
+        tolerance: f64,
+    ) -> Result<Vec<Optimum>, Setback> {
         let goal = Goal { gap: 1e-3 * tolerance, residual: 10.0 * tolerance, is_wary: false };
         let mut error = f64::INFINITY;
         for round in 0..MOST_GRIDS {
@@ -90,20 +99,7 @@ impl Search<'_> {
                 if standing.gap > 0.5 * tolerance {
                     return Err(Setback::Stalled(standing.gap));
                 }
-                return Ok(Optimum {
-                    objective: standing.objective + errors.objective.iter().sum::<f64>(),
-                    error: errors.total() + standing.gap * standing.scale,
-                    is_flat: standing.residual > 1e3 * tolerance,
-                    standing,
-                    grid,
-                    sign: self.sign,
-                    effort: Evidence {
-                        iterations: self.sweeps,
-                        grids: self.grids,
-                        starts: 1,
-                        ..<_>::default()
-                    },
-                });
+                return Ok(self.optima(&grid, standing, &errors, tolerance));
             }
             // A first grid may be at the edge of stability, where errors fall faster than their order.
             let pieces =
@@ -114,6 +110,31 @@ impl Search<'_> {
             }
         }
         Err(Setback::Inaccurate(error))
+    }
+
+    fn optima(
+        &self,
+        grid: &Grid,
+        standing: Standing,
+        errors: &Errors,
+        tolerance: f64,
+    ) -> Vec<Optimum> {
+        let (lanes, error) = (self.passes.kernels.lanes, errors.total());
+        let optimum = |lane: usize| Optimum {
+            grid: grid.lane(lane, lanes),
+            objective: self.passes.objectives[lane] + errors.corrections[lane],
+            error: error + standing.gap * standing.scale,
+            is_flat: standing.residual > 1e3 * tolerance,
+            standing,
+            sign: self.sign,
+            effort: Evidence {
+                iterations: self.sweeps,
+                grids: self.grids,
+                starts: 1,
+                ..<_>::default()
+            },
+        };
+        (0..lanes).map(optimum).collect()
     }
 
     /// The most steps in a grid, which bounds the memory of the passes.

@@ -7,7 +7,7 @@ use costate_report::{Format, Language, RenderOptions};
 
 use super::failure::shows_colour;
 
-/// The model and changes to its values.
+// The model and changes to its values.
 #[derive(Args, Clone)]
 pub struct ModelFlags {
     /// The model file
@@ -23,7 +23,7 @@ pub struct ModelFlags {
     pub settings: Vec<String>,
 }
 
-/// Where a result goes, and in what form.
+// Where a result goes, and in what form.
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Output")]
 pub struct OutputFlags {
@@ -48,7 +48,7 @@ pub struct OutputFlags {
     pub lang: Lang,
 }
 
-/// A picture of the result.
+// A picture of the result.
 #[derive(Args, Clone)]
 pub struct PlotFlags {
     /// Draw the result in FILE.svg or FILE.png

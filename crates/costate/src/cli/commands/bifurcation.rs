@@ -9,7 +9,6 @@ use costate_report::layout::model::Extent;
 
 use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PlotFlags};
 
-/// Follow the equilibria as one parameter varies, and locate their bifurcations
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  costate bifurcation specs/backward.toml --vary beta=4:8 --against r0 --plot backward.png"

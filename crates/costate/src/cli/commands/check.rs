@@ -6,7 +6,6 @@ use costate_report::layout::check;
 
 use crate::cli::{Context, Failure, ModelFlags, Outcome, OutputFlags};
 
-/// Judge a hand derivation against the model, and say where it went wrong
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  costate check specs/tb_svlit.toml tests/data/derivations/tb_svlit.tex\n\n\

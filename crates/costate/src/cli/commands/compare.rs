@@ -8,7 +8,6 @@ use costate_report::layout::compare;
 
 use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PlotFlags};
 
-/// Compare strategies or scenarios by cost and effect
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  costate compare specs/hepatitis_b.toml --plot strategies.png")]
 pub struct Command {

@@ -4,7 +4,6 @@ use clap::CommandFactory;
 
 use crate::cli::{Arguments, Context, Outcome};
 
-/// Print the script that completes commands and flags in a shell
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  costate completions bash > ~/.local/share/bash-completion/completions/costate"

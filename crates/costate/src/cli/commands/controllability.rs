@@ -9,7 +9,6 @@ use costate_symbolic::structure::controllability;
 use super::feedback::{constant, items};
 use crate::cli::{Context, ModelFlags, Outcome, OutputFlags};
 
-/// Find what the controls can reach and the outputs can see, by Kalman's rank tests
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  costate controllability specs/tb_svlit.toml --at S=4000,I=0,u1=0.5"

@@ -6,7 +6,6 @@ use costate_symbolic::pontryagin::CostateNames;
 
 use crate::cli::{Context, ModelFlags, Outcome, OutputFlags};
 
-/// Print the Jacobian, Hamiltonian, costate equations and optimal controls
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  costate derive specs/zika.toml --costates numbered -o zika.tex"
@@ -22,7 +21,7 @@ pub struct Command {
     output: OutputFlags,
 }
 
-/// What a derivation shows.
+// What a derivation shows.
 #[derive(clap::Args)]
 pub struct DerivationFlags {
     /// How costates are printed; JSON always names them

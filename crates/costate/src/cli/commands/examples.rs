@@ -8,7 +8,6 @@ use costate_report::{Document, Table, Text, text};
 
 use crate::cli::{Context, Outcome, OutputFlags, files};
 
-/// List the bundled models, or write some out
 #[derive(clap::Args)]
 #[command(
     after_help = "An existing file is never overwritten.\n\nExample:\n  costate examples zika"

@@ -8,7 +8,6 @@ use costate_report::layout::export::{Export, Target};
 
 use crate::cli::{Context, ModelFlags, Outcome, flags};
 
-/// Write the sweep as a MATLAB or Python program that runs by itself
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  costate export specs/zika.toml --to matlab -o zika.m")]
 pub struct Command {

@@ -11,7 +11,6 @@ use costate_symbolic::structure::{Design, Obstacle, Placement, Pole};
 use super::simulate::PathFlags;
 use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PlotFlags};
 
-/// Linearise from inputs to outputs: the law, the zero dynamics and the closed loop
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  costate feedback specs/meningitis.toml --output asymptomatic --input u1 --poles=-1"

@@ -1,4 +1,4 @@
-//! One file for each command. The comment on its `Command` is its help.
+//! One file for each command. The comment on its variant here is its line in the help.
 
 mod bifurcation;
 mod check;
@@ -23,27 +23,50 @@ mod time;
 
 use super::{Context, Outcome};
 
+// Only the flags of the command that is run are built, which shortens the start.
 #[derive(clap::Subcommand)]
+#[command(defer = true)]
 pub enum Command {
+    /// Print the Jacobian, Hamiltonian, costate equations and optimal controls
     Derive(derive::Command),
+    /// Integrate the model with its controls at their baseline
     Simulate(simulate::Command),
+    /// Find the optimal controls
     Solve(solve::Command),
+    /// Print the region, R0, the equilibria and their Routh-Hurwitz tables
     Stability(stability::Command),
+    /// Count a polynomial's roots on each side of the imaginary axis, by the Routh-Hurwitz criterion
     Routh(routh::Command),
+    /// Judge a hand derivation against the model, and say where it went wrong
     Check(check::Command),
+    /// Find what the controls can reach and the outputs can see, by Kalman's rank tests
     Controllability(controllability::Command),
+    /// Linearise from inputs to outputs: the law, the zero dynamics and the closed loop
     Feedback(feedback::Command),
+    /// Rank the parameters by their effect on R0, J or another measure
     Sensitivity(sensitivity::Command),
+    /// Follow the equilibria as one parameter varies, and locate their bifurcations
     Bifurcation(bifurcation::Command),
+    /// Compare strategies or scenarios by cost and effect
     Compare(compare::Command),
+    /// Measure R0, J or formulas over a grid of values, or the rows of a CSV file
     Scan(scan::Command),
+    /// Write every analysis that applies as one paper, in HTML, LaTeX or Markdown
     Report(report::Command),
+    /// Open a workbench in the browser: edit a model, move sliders and check a derivation
     Serve(serve::Command),
+    /// Write the sweep as a MATLAB or Python program that runs by itself
     Export(export::Command),
+    /// List the bundled models, or write some out
     Examples(examples::Command),
+    /// Write a commented model to start from
     New(new::Command),
+    /// Time one part of solving, in seconds
+    #[command(hide = true)]
     Time(time::Command),
+    /// Print the script that completes commands and flags in a shell
     Completions(completions::Command),
+    /// Print the model file's JSON Schema, with which an editor completes and checks keys
     Schema(schema::Command),
 }
 

@@ -6,7 +6,6 @@ use costate::Example;
 
 use crate::cli::{Context, Outcome};
 
-/// Write a commented model to start from
 #[derive(clap::Args)]
 #[command(
     after_help = "An existing file is never overwritten.\n\nExample:\n  costate new measles.toml"

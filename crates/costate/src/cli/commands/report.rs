@@ -11,7 +11,6 @@ use super::derive::DerivationFlags;
 use crate::cli::flags::{Lang, OutputFormat};
 use crate::cli::{Context, ModelFlags, Outcome};
 
-/// Write every analysis that applies as one paper, in HTML, LaTeX or Markdown
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  costate report specs/zika.toml -o zika.html\n  \
 costate report specs/zika.toml --sections r0,stability --fragment -o chapter4.tex")]

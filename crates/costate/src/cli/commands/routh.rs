@@ -8,7 +8,6 @@ use costate_symbolic::routh::{MAX_DEGREE, RouthError, analyse_polynomial};
 
 use crate::cli::{Context, Outcome, OutputFlags};
 
-/// Count a polynomial's roots on each side of the imaginary axis, by the Routh-Hurwitz criterion
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  costate routh \"s^3 + 3s^2 + 2s + k\"")]
 pub struct Command {

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use crate::cli::{Context, Outcome};
 
-/// Print the model file's JSON Schema, with which an editor completes and checks keys
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  costate schema -o costate.schema.json\n\n\
 Then start a model file with the line\n  #:schema ./costate.schema.json")]

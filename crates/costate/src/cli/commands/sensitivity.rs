@@ -10,7 +10,6 @@ use costate_report::layout::sensitivity as layout;
 use super::scan::progress_bar;
 use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PlotFlags};
 
-/// Rank the parameters by their effect on R0, J or another measure
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  costate sensitivity specs/zika.toml --spread 20 --measure 'r0,peak(I_H)' --plot tornado.png"

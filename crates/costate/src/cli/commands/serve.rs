@@ -14,7 +14,6 @@ use crate::cli::{Context, Outcome};
 /// The browser keeps drafts by address, so the same port is used whenever it is free.
 const USUAL_PORT: u16 = 8765;
 
-/// Open a workbench in the browser: edit a model, move sliders and check a derivation
 #[derive(clap::Args)]
 #[command(after_help = "It listens on this computer only, and never changes the model file.\n\n\
 Example:\n  costate serve specs/hepatitis_b.toml")]

@@ -9,7 +9,6 @@ use costate_report::layout::{path, simulate};
 use crate::cli::flags::OutputFormat;
 use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PlotFlags};
 
-/// Integrate the model with its controls at their baseline
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  costate simulate specs/zika.toml --set u1=0.5 --plot zika.png")]
 pub struct Command {
@@ -34,7 +33,7 @@ pub struct Command {
     plot: PlotFlags,
 }
 
-/// How much of a path is given.
+// How much of a path is given.
 #[derive(clap::Args)]
 pub struct PathFlags {
     /// Give the path at this many evenly spaced times

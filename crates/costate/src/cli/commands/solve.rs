@@ -9,7 +9,6 @@ use costate_report::layout::{path, solve};
 use super::simulate::PathFlags;
 use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PlotFlags};
 
-/// Find the optimal controls
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  costate solve specs/zika.toml --plot zika.png -o zika.csv")]
 pub struct Command {

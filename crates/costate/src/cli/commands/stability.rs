@@ -6,7 +6,6 @@ use costate_symbolic::stability::{System, stability};
 
 use crate::cli::{Context, ModelFlags, Outcome, OutputFlags};
 
-/// Print the region, R0, the equilibria and their Routh-Hurwitz tables
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  costate stability specs/hepatitis_b.toml --set u1=0.1 -o stability.tex"

@@ -10,9 +10,8 @@ use crate::cli::{Context, ModelFlags, Outcome};
 const RUNS: usize = 200;
 const PATIENCE: Duration = Duration::from_secs(1);
 
-/// Time one part of solving, in seconds
 #[derive(clap::Args)]
-#[command(hide = true, after_help = "Example:\n  costate time pass specs/zika.toml")]
+#[command(after_help = "Example:\n  costate time pass specs/zika.toml")]
 pub struct Command {
     #[arg(value_enum)]
     work: Work,

@@ -16,7 +16,6 @@ use self::journal::Journal;
 use crate::cli::flags::OutputFormat;
 use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PlotFlags};
 
-/// Measure R0, J or formulas over a grid of values, or the rows of a CSV file
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  costate scan specs/hepatitis_b.toml --vary beta=1:4:31 --measure 'r0,objective,peak(A)' -o scan.csv"

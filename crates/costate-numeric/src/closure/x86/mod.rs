@@ -4,40 +4,17 @@
 //! whose next use is furthest away gives way (Belady, 1966). That takes microseconds, where a
 //! general compiler takes longer than the solve that follows.
 
+mod encoding;
+
+use self::encoding::{BROADCAST, COMPARE, COPY, Function, LOAD, OR, Place, STORE, fused, scalar};
 use super::graph::Port;
 use super::tape::{Code, Instruction, Routine, Tape};
 
-/// The registers that the first six pointers arrive in: rdi, rsi, rdx, rcx, r8, r9.
-const ARGUMENTS: [u8; 6] = [7, 6, 2, 1, 8, 9];
-/// Where they are kept while routines are called: rbx, rbp, r12 to r15.
-const PRESERVED: [u8; 6] = [3, 5, 12, 13, 14, 15];
-/// The registers for the last two pointers, which arrive on the stack: r10, r11.
-const STACKED: [u8; 2] = [10, 11];
 /// The one vector register that holds no value.
 const SCRATCH: u8 = 15;
 const NEVER: u32 = u32::MAX;
-
-/// A VEX instruction: the implied prefix, the opcode map, the W bit and the opcode.
-#[derive(Clone, Copy)]
-struct Opcode(u8, u8, u8, u8);
-
-const fn scalar(byte: u8) -> Opcode {
-    Opcode(3, 1, 0, byte)
-}
-
-const LOAD: Opcode = scalar(0x10);
-const STORE: Opcode = scalar(0x11);
-const COMPARE: Opcode = scalar(0xC2);
-const COPY: Opcode = Opcode(1, 1, 0, 0x28);
-const OR: Opcode = Opcode(1, 1, 0, 0x56);
+/// The comparison that holds if either side is NaN.
 const UNORDERED: u8 = 3;
-
-#[derive(Clone, Copy)]
-enum Place {
-    Register(u8),
-    /// A pointer's register, and an index from it.
-    Memory(u8, usize),
-}
 
 #[derive(Clone, Copy)]
 struct Value {
@@ -48,9 +25,9 @@ struct Value {
     next_use: u32,
 }
 
-struct Assembler {
-    code: Vec<u8>,
-    pointers: Vec<u8>,
+struct Assembler<'a> {
+    tape: &'a Tape,
+    function: Function,
     values: Vec<Value>,
     /// The slot in each register.
     held: [Option<u32>; SCRATCH as usize],
@@ -70,64 +47,71 @@ pub(super) fn is_supported() -> bool {
 
 /// A System V function of the frame and seven slices that does what the tape's body does.
 pub(super) fn assemble(tape: &Tape) -> Vec<u8> {
-    let calls = tape.body.iter().any(|step| matches!(step.code, Code::Call(_)));
-    let mut assembler = Assembler::new(tape, if calls { PRESERVED } else { ARGUMENTS });
-    let later_uses = assembler.find_uses(tape);
+    let mut assembler = Assembler::new(tape);
+    let later_uses = assembler.find_uses();
     let mut stores = tape.stores.clone();
     stores.sort_by_key(|&(slot, _)| (assembler.computed[slot as usize], slot));
     let mut stores = stores.into_iter().peekable();
 
-    assembler.load_stacked_pointers(0);
-    if calls {
-        assembler.preserve_pointers();
-    }
+    assembler.find_inputs();
     while let Some((slot, port)) = stores.next_if(|&(slot, _)| !assembler.computed[slot as usize]) {
         assembler.fetch(SCRATCH, slot);
-        assembler.emit(STORE, SCRATCH, 0, assembler.port(port));
+        assembler.store(SCRATCH, assembler.port(port));
     }
     for (step, later) in tape.body.iter().zip(later_uses) {
         let register = assembler.instruction(step, later);
         let mut home = None;
         while let Some((_, port)) = stores.next_if(|&(slot, _)| slot == step.result) {
             home = Some(assembler.port(port));
-            assembler.emit(STORE, register, 0, assembler.port(port));
+            assembler.store(register, assembler.port(port));
         }
         assembler.retire(step, later, register, home);
     }
-    if calls {
-        assembler.restore_registers();
-    }
-    assembler.code.push(0xC3);
-    assembler.code
+    assembler.function.finish()
 }
 
-impl Assembler {
-    fn new(tape: &Tape, pointers: [u8; 6]) -> Self {
-        let home = |slot| Some(Place::Memory(pointers[0], slot));
+impl<'a> Assembler<'a> {
+    fn new(tape: &'a Tape) -> Self {
+        let calls = tape.body.iter().any(|step| matches!(step.code, Code::Call(_)));
+        let function = Function::new(tape.body.len(), tape.lanes > 1, calls);
+        let home = |slot| Some(Place::Memory(function.pointer(0), tape.in_frame(slot, 0)));
         let value = |slot| Value { register: None, home: home(slot), next_use: NEVER };
-        let mut assembler = Self {
-            code: Vec::with_capacity(16 * tape.body.len()),
-            pointers: [&pointers[..], &STACKED].concat(),
-            values: (0..tape.slots).map(value).collect(),
+        let mut computed = vec![false; tape.slots];
+        tape.body.iter().for_each(|step| computed[step.result as usize] = true);
+        Self {
+            tape,
+            values: (0..tape.slots as u32).map(value).collect(),
+            function,
             held: Default::default(),
-            spare: tape.body.iter().rev().map(|step| step.result as usize).collect(),
-            computed: vec![false; tape.slots],
-        };
-        tape.body.iter().for_each(|step| assembler.computed[step.result as usize] = true);
-        for &(slot, port) in &tape.loads {
-            assembler.values[slot as usize].home = Some(assembler.port(port));
+            spare: tape.body.iter().rev().map(|step| tape.in_frame(step.result, 0)).collect(),
+            computed,
         }
-        assembler
+    }
+
+    /// Notes where each input is. One that the lanes share is first copied to each in the frame.
+    fn find_inputs(&mut self) {
+        for &(slot, port) in &self.tape.loads {
+            if self.tape.lanes > 1 && port.slice == 0 {
+                self.function.emit(BROADCAST, SCRATCH, 0, self.port(port));
+                self.store(SCRATCH, self.place(slot));
+            } else {
+                self.values[slot as usize].home = Some(self.port(port));
+            }
+        }
     }
 
     fn port(&self, port: Port) -> Place {
-        Place::Memory(self.pointers[1 + port.slice], port.index)
+        Place::Memory(self.function.pointer(1 + port.slice), self.tape.in_slice(port, 0))
+    }
+
+    fn store(&mut self, register: u8, place: Place) {
+        self.function.emit(STORE, register, 0, place);
     }
 
     /// Notes each value's first use, and returns for each instruction its operands' next ones.
-    fn find_uses(&mut self, tape: &Tape) -> Vec<[u32; 3]> {
-        let mut later = vec![[NEVER; 3]; tape.body.len()];
-        for (place, step) in tape.body.iter().enumerate().rev() {
+    fn find_uses(&mut self) -> Vec<[u32; 3]> {
+        let mut later = vec![[NEVER; 3]; self.tape.body.len()];
+        for (place, step) in self.tape.body.iter().enumerate().rev() {
             later[place] = step.operands.map(|slot| self.values[slot as usize].next_use);
             for slot in step.operands {
                 self.values[slot as usize].next_use = place as u32;
@@ -164,12 +148,14 @@ impl Assembler {
         // The processor's minimum and maximum drop a NaN, so a mask of ones puts it back.
         let keeps_nan = matches!(step.code, Code::Min | Code::Max);
         if keeps_nan {
-            self.emit(COMPARE, SCRATCH, first, second);
-            self.code.push(UNORDERED);
+            self.function.emit(COMPARE, SCRATCH, first, second);
+            self.function.immediate(UNORDERED);
         }
-        self.emit(scalar(byte), result, first, second);
+        // A root of four numbers has no second operand.
+        let is_unary = matches!(step.code, Code::Sqrt) && self.tape.lanes > 1;
+        self.function.emit(scalar(byte), result, if is_unary { 0 } else { first }, second);
         if keeps_nan {
-            self.emit(OR, result, result, Place::Register(SCRATCH));
+            self.function.emit(OR, result, result, Place::Register(SCRATCH));
         }
         result
     }
@@ -199,11 +185,14 @@ impl Assembler {
             self.fetch(SCRATCH, operands[x]);
             SCRATCH
         });
-        self.emit(Opcode(1, 2, 1, form | kind), result, second, self.place(operands[y]));
+        self.function.emit(fused(form | kind), result, second, self.place(operands[y]));
         result
     }
 
     fn call(&mut self, routine: Routine, step: &Instruction, later: [u32; 3]) -> u8 {
+        if self.tape.lanes > 1 {
+            return self.call_by_lanes(routine, step);
+        }
         let [a, b, _] = step.operands;
         let dying = |slot: u32| (0..3).any(|k| step.operands[k] == slot && later[k] == NEVER);
         for slot in self.held.into_iter().flatten().filter(|&slot| !dying(slot)) {
@@ -211,13 +200,32 @@ impl Assembler {
         }
         self.fetch(SCRATCH, b);
         self.fetch(0, a);
-        self.emit(COPY, 1, 0, Place::Register(SCRATCH));
+        self.function.emit(COPY, 1, 0, Place::Register(SCRATCH));
         (0..SCRATCH).for_each(|register| self.forget(register));
-        // mov rax, routine; call rax
-        self.code.extend([0x48, 0xB8]);
-        self.code.extend((routine as usize as u64).to_le_bytes());
-        self.code.extend([0xFF, 0xD0]);
-        self.load_stacked_pointers(PRESERVED.len() as u8 + 1);
+        self.function.call(routine);
+        0
+    }
+
+    /// Calls a routine once for each lane, and gathers the results in the frame's spare place.
+    fn call_by_lanes(&mut self, routine: Routine, step: &Instruction) -> u8 {
+        for slot in self.held.into_iter().flatten() {
+            let register = self.save(slot);
+            self.forget(register);
+        }
+        let [a, b, _] = step.operands.map(|slot| self.place(slot));
+        let results =
+            Place::Memory(self.function.pointer(0), self.tape.in_frame(self.tape.slots as u32, 0));
+        for lane in 0..self.tape.lanes {
+            let [a, b, result] = [a, b, results].map(|place| match place {
+                Place::Memory(pointer, first) => Place::Memory(pointer, first + lane),
+                Place::Register(_) => unreachable!("every register was emptied"),
+            });
+            self.function.emit_single(LOAD, 0, 0, a);
+            self.function.emit_single(LOAD, 1, 0, b);
+            self.function.call(routine);
+            self.function.emit_single(STORE, 0, 0, result);
+        }
+        self.function.emit(LOAD, 0, 0, results);
         0
     }
 
@@ -233,7 +241,7 @@ impl Assembler {
                 self.held[register as usize] = None;
             }
             if let Some(Place::Memory(pointer, index)) = value.home.take()
-                && pointer == self.pointers[0]
+                && pointer == self.function.pointer(0)
                 && self.computed[slot as usize]
             {
                 self.spare.push(index);
@@ -259,12 +267,8 @@ impl Assembler {
 
     fn fetch(&mut self, register: u8, slot: u32) {
         let place = self.place(slot);
-        self.emit(
-            if matches!(place, Place::Register(_)) { COPY } else { LOAD },
-            register,
-            0,
-            place,
-        );
+        let opcode = if matches!(place, Place::Register(_)) { COPY } else { LOAD };
+        self.function.emit(opcode, register, 0, place);
     }
 
     fn in_register(&mut self, slot: u32, step: &Instruction) -> u8 {
@@ -296,8 +300,8 @@ impl Assembler {
         let register = value.register.expect("only a held value is saved");
         if value.home.is_none() {
             let index = self.spare.pop().expect("the frame has a slot for each computed value");
-            let home = Place::Memory(self.pointers[0], index);
-            self.emit(STORE, register, 0, home);
+            let home = Place::Memory(self.function.pointer(0), index);
+            self.store(register, home);
             self.values[slot as usize].home = Some(home);
         }
         register
@@ -306,66 +310,6 @@ impl Assembler {
     fn forget(&mut self, register: u8) {
         if let Some(slot) = self.held[register as usize].take() {
             self.values[slot as usize].register = None;
-        }
-    }
-
-    /// Encodes `opcode register, second, last`. An instruction without `second` takes 0.
-    fn emit(
-        &mut self,
-        Opcode(prefix, map, wide, byte): Opcode,
-        register: u8,
-        second: u8,
-        last: Place,
-    ) {
-        let (Place::Register(base) | Place::Memory(base, _)) = last;
-        let high_register = (!register & 8) << 4;
-        let tail = (!second & 15) << 3 | prefix;
-        if map == 1 && base < 8 {
-            self.code.extend([0xC5, high_register | tail, byte]);
-        } else {
-            self.code.extend([
-                0xC4,
-                high_register | 0x40 | (!base & 8) << 2 | map,
-                wide << 7 | tail,
-                byte,
-            ]);
-        }
-        let fields = (register & 7) << 3 | base & 7;
-        let Place::Memory(_, index) = last else { return self.code.push(0xC0 | fields) };
-        let near = index < 16;
-        self.code.push(if near { 0x40 } else { 0x80 } | fields);
-        if base & 7 == 4 {
-            self.code.push(0x24);
-        }
-        self.code.extend(&(index as u32 * 8).to_le_bytes()[..if near { 1 } else { 4 }]);
-    }
-
-    /// Loads the pointers that lie past the return address and so many pushed registers.
-    fn load_stacked_pointers(&mut self, pushed: u8) {
-        for (place, register) in (pushed + 1..).zip(STACKED) {
-            // mov register, [rsp + 8 place]
-            self.code.extend([0x4C, 0x8B, 0x44 | (register & 7) << 3, 0x24, 8 * place]);
-        }
-    }
-
-    fn preserve_pointers(&mut self) {
-        for (from, to) in ARGUMENTS.into_iter().zip(PRESERVED) {
-            // push to; mov to, from
-            self.code.extend([0x40 | to >> 3, 0x50 | to & 7]);
-            self.code.extend([
-                0x48 | (from >> 3) << 2 | to >> 3,
-                0x89,
-                0xC0 | (from & 7) << 3 | to & 7,
-            ]);
-        }
-        // push rax, which aligns the stack for calls.
-        self.code.push(0x50);
-    }
-
-    fn restore_registers(&mut self) {
-        self.code.push(0x58);
-        for register in PRESERVED.into_iter().rev() {
-            self.code.extend([0x40 | register >> 3, 0x58 | register & 7]);
         }
     }
 }
