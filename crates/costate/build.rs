@@ -1,9 +1,24 @@
-//! Bundles the models in `specs/` into the library.
+//! Bundles the models in `specs/` into the library, and links the program so that it starts fast.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
+    link_at_a_fixed_address();
+    bundle_examples()
+}
+
+/// Relocating the tables of FLINT and Cranelift would take a tenth of the time of a whole `solve`.
+/// A static build is linked as its flags say.
+fn link_at_a_fixed_address() {
+    let target = |key: &str| env::var(format!("CARGO_CFG_TARGET_{key}")).unwrap_or_default();
+    let is_glibc = target("OS") == "linux" && target("ENV") == "gnu";
+    if is_glibc && !target("FEATURE").contains("crt-static") {
+        println!("cargo::rustc-link-arg-bins=-no-pie");
+    }
+}
+
+fn bundle_examples() -> io::Result<()> {
     println!("cargo::rerun-if-changed=specs");
     let mut paths: Vec<PathBuf> =
         fs::read_dir("specs")?.map(|entry| Ok(entry?.path())).collect::<io::Result<_>>()?;

@@ -8,6 +8,7 @@ mod direct;
 mod failure;
 mod inputs;
 mod observer;
+mod parallel;
 mod path;
 mod recorder;
 mod simulate;

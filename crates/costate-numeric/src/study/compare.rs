@@ -9,7 +9,7 @@ use costate_model::{Diagnostic, Model, Sense, limits};
 use super::cost_effectiveness::{Appraisal, appraise};
 use super::incidence::incidence;
 use super::measure::Summary;
-use super::parallel::in_order;
+use crate::parallel::in_order;
 use crate::{Failure, Inputs, Observer, SimulateOptions, Simulator, SolveOptions, Solver};
 
 /// The most controls whose subsets are all compared.

@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 
 use crate::closure::LANES;
-use crate::sweep::Trend;
+use crate::sweep::{Experience, Trend};
 use crate::{Optimum, SolveOptions, Sweep, Variation};
 
 /// How far the controls may move between neighbours, as a share of their size, for the one's
@@ -28,10 +28,12 @@ impl Run<'_> {
         let mut optima: Vec<Option<Optimum>> = Vec::new();
         // The optima that are known ahead, and the first point after the last full search.
         let (mut ahead, mut searched) = (VecDeque::new(), 0_usize);
+        let mut experience = Experience::default();
         for place in 0..self.points.len() {
             if ahead.is_empty() && place > searched {
                 let earlier = (searched - 1).max(place.saturating_sub(LANES + 1));
-                ahead.extend(self.together(&optima, earlier).into_iter().flatten());
+                ahead
+                    .extend(self.together(&optima, earlier, &mut experience).into_iter().flatten());
             }
             let near = optima.last().and_then(Option::as_ref).filter(|near| !near.has_rivals());
             let followed = near.and_then(|near| {
@@ -58,7 +60,12 @@ impl Run<'_> {
     }
 
     /// The optima at the next few points after those `known`, from the trend since `earlier`.
-    fn together(&self, known: &[Option<Optimum>], earlier: usize) -> Option<Vec<Optimum>> {
+    fn together(
+        &self,
+        known: &[Option<Optimum>],
+        earlier: usize,
+        experience: &mut Experience,
+    ) -> Option<Vec<Optimum>> {
         let latest = known.len() - 1;
         let trend = Trend { earlier: known[earlier].as_ref()?, latest: known[latest].as_ref()? };
         let problem = |values: &Vec<f64>| {
@@ -70,7 +77,7 @@ impl Run<'_> {
         // A lane that is left over repeats the last point.
         let last = problems.last().filter(|_| problems.len() > 1)?;
         let lanes = std::array::from_fn(|lane| problems.get(lane).unwrap_or(last));
-        self.sweep.follow(&trend, lanes, self.options)
+        self.sweep.follow(&trend, lanes, self.options, experience)
     }
 
     /// Makes the full search at the points from the last back to `first`, until it changes nothing.

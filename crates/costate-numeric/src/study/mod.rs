@@ -8,7 +8,6 @@ mod gauge;
 mod incidence;
 mod interval;
 mod measure;
-mod parallel;
 mod points;
 mod rank_correlation;
 mod reproduction;

@@ -7,9 +7,9 @@ use costate_symbolic::stability::System;
 use super::gauge::{Gauge, Reading};
 use super::interval::Interval;
 use super::measure::Measure;
-use super::parallel::in_order;
 use super::rank_correlation::{Correlation, partial_rank_correlations};
 use crate::Failure;
+use crate::parallel::in_order;
 
 /// The most values in a sample: its points times its parameters.
 const MOST_VALUES: usize = 10_000_000;

@@ -7,9 +7,9 @@ use costate_model::Model;
 
 use super::gauge::{Gauge, Reading};
 use super::measure::Measure;
-use super::parallel::in_order;
 use super::points::Points;
 use crate::Failure;
+use crate::parallel::in_order;
 
 /// A scan that is derived and compiled, and ready to run.
 #[derive(Debug)]

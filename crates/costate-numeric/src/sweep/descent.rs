@@ -75,6 +75,8 @@ pub(super) struct Descent {
     damping: f64,
     is_wary: bool,
     secants: Secants,
+    /// Whether the secants are from a problem so like the next that they are kept for it.
+    pub is_primed: bool,
 }
 
 impl Search<'_> {
@@ -120,12 +122,17 @@ impl Search<'_> {
 /// Makes `vector` so many copies of `pattern`.
 fn fill(vector: &mut Vec<f64>, pattern: &[f64], copies: usize) {
     vector.clear();
-    vector.extend(pattern.iter().cycle().take(pattern.len() * copies));
+    vector.reserve(pattern.len() * copies);
+    (0..copies).for_each(|_| vector.extend_from_slice(pattern));
 }
 
 impl Descent {
     /// Forgets the last grid, but keeps its memory.
     fn restart(&mut self, passes: &Passes<'_>, grid: &Grid, goal: Goal) {
+        if !(std::mem::take(&mut self.is_primed) && self.step.len() == grid.controls.len()) {
+            self.secants.clear();
+            self.damping = 1.0;
+        }
         fill(&mut self.lower, &passes.bounds.lower, grid.points());
         fill(&mut self.upper, &passes.bounds.upper, grid.points());
         let Self { gradient, earlier_gradient, compliance, free, step, .. } = self;
@@ -135,8 +142,6 @@ impl Descent {
         }
         self.is_wary = goal.is_wary;
         self.per_reach.clear();
-        self.secants.clear();
-        self.damping = 1.0;
     }
 
     /// Makes the backward pass that follows a forward one, and judges the controls.

@@ -9,6 +9,7 @@ mod neighbours;
 mod passes;
 mod pointwise;
 mod refine;
+mod search;
 mod secant;
 mod starts;
 mod textbook;
@@ -20,17 +21,18 @@ use std::sync::OnceLock;
 use costate_algebra::Symbol;
 use costate_model::{Diagnostic, End, Model, Sense};
 
-pub(crate) use neighbours::Trend;
+pub(crate) use neighbours::{Experience, Trend};
 pub use textbook::{Relaxation, TextbookOptions};
 
-use self::descent::{Descent, Standing};
+use self::descent::Standing;
 use self::grid::Grid;
 use self::kernels::{Hamiltonian, Kernels};
 use self::passes::Passes;
+use self::search::{Cores, Search, Setback};
 use crate::simulate::{check_points, short};
 use crate::solve::objective_of;
 use crate::{
-    Baseline, ControlArc, Evidence, Failure, Inputs, Interrupt, Method, Path, Simulator, Solution,
+    Baseline, ControlArc, Evidence, Failure, Inputs, Method, Path, Simulator, Solution,
     SolveOptions, Stop,
 };
 
@@ -116,11 +118,12 @@ impl Sweep {
     /// # Errors
     /// If the sweeps do not converge, or an option is out of range.
     pub fn solve(&self, inputs: &Inputs, options: &SolveOptions) -> Result<Solution, Failure> {
-        self.describe(inputs, options, &self.optimize(inputs, options, None)?)
+        options.check_tolerance()?;
+        self.describe(inputs, options, &self.search(inputs, options, Cores::Two)?)
     }
 
-    /// Finds the optimal controls and J alone. The optimum of a problem `near` this one takes the
-    /// place of the first guesses, unless it leads nowhere.
+    /// Finds the optimal controls and J alone, on one core. The optimum of a problem `near` this one
+    /// takes the place of the first guesses, unless it leads nowhere.
     ///
     /// # Errors
     /// As for [`Sweep::solve`].
@@ -131,35 +134,20 @@ impl Sweep {
         near: Option<&Optimum>,
     ) -> Result<Optimum, Failure> {
         options.check_tolerance()?;
-        let search = || self.search(&self.kernels, inputs, options);
-        let warm = near.and_then(|near| search().resume(near, options.tolerance).ok());
-        if let Some(optimum) = warm {
-            return Ok(optimum);
-        }
-        let mut search = search();
-        search.best(options.tolerance).map_err(|setback| self.explain(setback, search.latest))
+        let warm = near.and_then(|near| {
+            Search::new(self, &self.kernels, inputs, options).resume(near, options.tolerance).ok()
+        });
+        warm.map_or_else(|| self.search(inputs, options, Cores::One), Ok)
     }
 
-    fn search<'a>(
+    fn search(
         &self,
-        kernels: &'a Kernels,
-        inputs: &'a Inputs,
-        options: &'a SolveOptions,
-    ) -> Search<'a> {
-        // Unless the sweep was asked for, the direct method can take over where it is slow.
-        let steps = if options.method.is_some() { 10_000_000 } else { 2_000_000 };
-        let work = steps.min(steps * 4000 / kernels.forward.operations().max(1));
-        Search {
-            passes: Passes::new(kernels, inputs),
-            interrupt: &options.interrupt,
-            sign: self.sign,
-            depends_on_time: self.depends_on_time,
-            descent: Descent::default(),
-            allowance: Allowance { work, until: work, rival: None },
-            latest: f64::INFINITY,
-            sweeps: 0,
-            grids: 0,
-        }
+        inputs: &Inputs,
+        options: &SolveOptions,
+        cores: Cores,
+    ) -> Result<Optimum, Failure> {
+        let mut search = Search::new(self, &self.kernels, inputs, options);
+        search.best(options.tolerance, cores).map_err(|why| self.explain(why, search.latest))
     }
 
     /// The path, the baseline and the evidence of an optimum that was found for these `inputs`.
@@ -261,62 +249,5 @@ impl Sweep {
         Failure::NoAnswer(Diagnostic::error(format!(
             "the sweep did not converge: {cause}{reached}"
         )))
-    }
-}
-
-/// Why the sweeps from one guess led to no optimum.
-#[derive(Clone, Copy, Debug)]
-enum Setback {
-    Interrupted,
-    BlowUp(f64),
-    TooManySteps(usize),
-    NoGradient,
-    Unbounded(usize),
-    Stalled(f64),
-    Inaccurate(f64),
-    Spent,
-    /// A later guess was slow, and no better than an earlier one.
-    Outrun,
-    AboveBaseline,
-}
-
-/// Limits on the work of the passes, in steps.
-struct Allowance {
-    /// What one first guess may take.
-    work: usize,
-    /// Where that ends for the present guess.
-    until: usize,
-    /// The J that a later guess has to beat, and the earlier point where it ends if it has not.
-    rival: Option<(f64, usize)>,
-}
-
-/// The work on one problem.
-struct Search<'a> {
-    passes: Passes<'a>,
-    interrupt: &'a Interrupt,
-    sign: f64,
-    depends_on_time: bool,
-    descent: Descent,
-    allowance: Allowance,
-    /// J in the last sweep, and the sweeps and grids from the present guess.
-    latest: f64,
-    sweeps: usize,
-    grids: usize,
-}
-
-impl Search<'_> {
-    fn count_sweep(&mut self, objective: f64) -> Result<(), Setback> {
-        (self.sweeps, self.latest) = (self.sweeps + 1, objective);
-        if self
-            .allowance
-            .rival
-            .is_some_and(|(to_beat, until)| objective > to_beat && self.passes.work > until)
-        {
-            return Err(Setback::Outrun);
-        }
-        if self.passes.work > self.allowance.until {
-            return Err(Setback::Spent);
-        }
-        self.interrupt.check().map_err(|_| Setback::Interrupted)
     }
 }

@@ -3,6 +3,7 @@
 //! Neighbours in a scan need nearly the same grid and the same sweeps. So several are solved as one
 //! problem, whose J is the sum of theirs, and each takes a lane of the processor's vector registers.
 
+use super::descent::Descent;
 use super::grid::Grid;
 use super::{Optimum, Search, Setback, Sweep};
 use crate::closure::LANES;
@@ -14,6 +15,10 @@ pub(crate) struct Trend<'a> {
     pub latest: &'a Optimum,
 }
 
+/// What the sweeps for some problems have learnt of J's curvature, which serves the next ones too.
+#[derive(Default)]
+pub(crate) struct Experience(Descent);
+
 impl Sweep {
     /// The optima of [`LANES`] problems, found together. Each comes with how far it lies beyond the
     /// trend's latest optimum, in units of the way there from the earlier one.
@@ -24,6 +29,7 @@ impl Sweep {
         trend: &Trend<'_>,
         problems: [&(Inputs, f64); LANES],
         options: &SolveOptions,
+        Experience(descent): &mut Experience,
     ) -> Option<Vec<Optimum>> {
         let (latest, inputs) = (&trend.latest.grid, problems.map(|(inputs, _)| inputs));
         let horizon = (latest.times[0], latest.times[latest.steps()]);
@@ -38,9 +44,13 @@ impl Sweep {
 
         let inputs = side_by_side(inputs);
         let kernels = self.widened.get_or_init(|| self.kernels.widened());
-        let mut search = self.search(kernels, &inputs, options);
+        let mut search = Search::new(self, kernels, &inputs, options);
         search.confine(&mut grid);
-        search.refine_lanes(grid, options.tolerance).ok()
+        search.descent = std::mem::take(descent);
+        let optima = search.refine_lanes(grid, options.tolerance).ok()?;
+        *descent = search.descent;
+        descent.is_primed = true;
+        Some(optima)
     }
 }
 

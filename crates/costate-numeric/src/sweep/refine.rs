@@ -126,7 +126,7 @@ impl Search<'_> {
             error: error + standing.gap * standing.scale,
             is_flat: standing.residual > 1e3 * tolerance,
             standing,
-            sign: self.sign,
+            sign: self.sweep.sign,
             effort: Evidence {
                 iterations: self.sweeps,
                 grids: self.grids,

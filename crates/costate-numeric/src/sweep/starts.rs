@@ -1,45 +1,71 @@
 //! Several first guesses, since a sweep finds only the optimum that it starts near.
 
 use super::descent::Goal;
-use super::grid::Grid;
+use super::grid::{Bounds, Grid};
 use super::mesh::follow;
-use super::{Optimum, Search, Setback};
+use super::{Cores, Optimum, Search, Setback};
+use crate::parallel::alongside;
 use crate::path::evenly;
 
 /// The fewest steps of a grid.
 const COARSEST: usize = 24;
 /// How well a rival optimum's J is found, and so how far two must differ to be told apart.
 const RIVAL_TOLERANCE: f64 = 1e-4;
+/// The steps that a later guess may always take.
+const LEAST_SHARE: usize = 100_000;
+/// How far a later guess is swept each time before it is compared with the optima that are known.
+const FIRST_LOOK: Goal = Goal { gap: 1e-3, residual: f64::INFINITY, is_wary: true };
+const SECOND_LOOK: Goal = Goal { gap: 1e-5, ..FIRST_LOOK };
 
 /// A control's level between its low value, 0, and its high value, 1, from its index and the share
 /// of the horizon that has passed.
-type Pattern = Box<dyn Fn(usize, f64) -> f64>;
+type Pattern = Box<dyn Fn(usize, f64) -> f64 + Sync>;
+
+/// The first sweeps from a pattern, made before its turn.
+struct HeadStart {
+    grid: Grid,
+    sweeps: usize,
+    latest: f64,
+    work: usize,
+}
 
 impl Search<'_> {
-    /// The best of the optima that the baseline and some other guesses lead to.
-    pub(super) fn best(&mut self, tolerance: f64) -> Result<Optimum, Setback> {
+    /// The best of the optima that the baseline and some other guesses lead to. The number of
+    /// `cores` changes no digit of it.
+    pub(super) fn best(&mut self, tolerance: f64, cores: Cores) -> Result<Optimum, Setback> {
         let (inputs, most) = (self.passes.inputs, self.most_steps());
-        let steps = if self.depends_on_time { 4 * COARSEST } else { COARSEST };
+        let steps = if self.sweep.depends_on_time { 4 * COARSEST } else { COARSEST };
         let even: Vec<f64> = evenly(inputs.start, inputs.end, steps + 1).collect();
         let first = self.guess(&even, most, |control, _| inputs.baseline[control]);
         // The way from a later guess may lead towards the baseline, so its grid serves that too.
         let coarse = first.as_ref().map_or(even, |grid| grid.times.clone());
 
-        let mut best = first.and_then(|grid| self.refine(grid, tolerance));
+        let (patterns, other) = (self.patterns(), self.fresh());
+        let early = if cores == Cores::Two { &patterns[..] } else { &[] };
+        let (mut best, head_starts) = alongside(
+            || first.and_then(|grid| self.refine(grid, tolerance)),
+            early,
+            |pattern| other.head_start(pattern, &coarse),
+        );
         // Only a baseline that cannot be started from leaves the field to the others.
         if !matches!(best, Ok(_) | Err(Setback::BlowUp(_) | Setback::NoGradient)) {
             return best;
         }
         let (mut others, mut starts): (Vec<Optimum>, _) = (Vec::new(), 1);
         let first_work = self.passes.work;
-        for pattern in self.patterns() {
+        let mut head_starts = head_starts.into_iter();
+        for pattern in &patterns {
             (starts, self.sweeps, self.grids, self.latest) = (starts + 1, 0, 0, f64::INFINITY);
-            let (work, share) = (self.passes.work, first_work.clamp(100_000, 400_000));
+            let (work, share) = (self.passes.work, first_work.clamp(LEAST_SHARE, 4 * LEAST_SHARE));
             let to_beat = |best: &Optimum| best.objective - 1e-3 * best.standing.scale;
             self.allowance.until = work + self.allowance.work;
             self.allowance.rival = best.as_ref().ok().map(|best| (to_beat(best), work + share));
             let known: Vec<&Optimum> = best.iter().chain(&others).collect();
-            let rival = match self.rival(&pattern, &known, &coarse) {
+            let grid = match head_starts.next().flatten() {
+                Some(start) => Ok(self.take_over(start)),
+                None => self.approach(pattern, known.first().map(|first| &first.grid), &coarse),
+            };
+            let rival = match grid.and_then(|grid| self.rival(grid, &known)) {
                 Err(setback @ (Setback::Interrupted | Setback::Spent)) => return Err(setback),
                 // To return the best so far would hide that something better exists.
                 Err(setback) if best.as_ref().is_ok_and(|best| self.latest < to_beat(best)) => {
@@ -59,7 +85,6 @@ impl Search<'_> {
         let mut best = best?;
         others.sort_by(|a, b| a.objective.total_cmp(&b.objective));
         best.effort.other_optima = others.iter().map(Optimum::objective).collect();
-
         best.effort.starts = starts;
         Ok(best)
     }
@@ -101,38 +126,78 @@ impl Search<'_> {
         Ok(given.moved_to(times, &self.passes.bounds))
     }
 
-    /// The optimum that a pattern leads to, unless it is among the `known`.
-    fn rival(
+    /// A grid with a pattern's controls, which run from the low to the high end of their `ranges`.
+    fn spread(
         &mut self,
         pattern: &Pattern,
-        known: &[&Optimum],
+        ranges: &Bounds,
         coarse: &[f64],
-    ) -> Result<Option<Optimum>, Setback> {
-        // A bound that is missing, or so wide that the model turns stiff, gives way to the size of
-        // the controls already found.
-        let (bounds, most) =
-            (self.passes.bounds.clone(), self.most_steps().min(8 * coarse.len() + 2000));
+    ) -> Result<Grid, Setback> {
+        let most = self.most_steps().min(8 * coarse.len() + 2000);
+        self.guess(coarse, most, |control, share| {
+            let (low, high) = (ranges.lower[control], ranges.upper[control]);
+            low + pattern(control, share) * (high - low)
+        })
+    }
+
+    /// Makes the first sweeps from a pattern. A bound that is missing, or so wide that the model
+    /// turns stiff, gives way to the size of the `known` controls.
+    fn approach(
+        &mut self,
+        pattern: &Pattern,
+        known: Option<&Grid>,
+        coarse: &[f64],
+    ) -> Result<Grid, Setback> {
+        let bounds = self.passes.bounds.clone();
         let count = bounds.lower.len();
-        let sizes = known.first().map_or(vec![1.0; count], |optimum| optimum.grid.sizes(count));
-        let mut guess_within = |wide: bool| {
-            self.guess(coarse, most, |control, share| {
-                let [low, high] = [(bounds.lower[control], -2.0), (bounds.upper[control], 2.0)]
-                    .map(|(bound, times)| {
-                        let near = bounds.clamp(
-                            control,
-                            times * if sizes[control] > 0.0 { sizes[control] } else { 0.5 },
-                        );
-                        if wide && bound.is_finite() { bound } else { near }
-                    });
-                low + pattern(control, share) * (high - low)
-            })
+        let sizes = known.map_or(vec![1.0; count], |grid| grid.sizes(count));
+        let ranges = |wide: bool| {
+            let side = |ends: &[f64], times: f64| -> Vec<f64> {
+                let end = |control: usize| match sizes[control] {
+                    _ if wide && ends[control].is_finite() => ends[control],
+                    size => bounds.clamp(control, times * if size > 0.0 { size } else { 0.5 }),
+                };
+                (0..count).map(end).collect()
+            };
+            Bounds { lower: side(&bounds.lower, -2.0), upper: side(&bounds.upper, 2.0) }
         };
-        let mut grid = guess_within(true).or_else(|_| guess_within(false))?;
-        for gap in [1e-3, 1e-5] {
-            self.settle(&mut grid, Goal { gap, residual: f64::INFINITY, is_wary: true })?;
-            if known.iter().any(|optimum| grid.distance(&optimum.grid) < 0.03) {
-                return Ok(None);
-            }
+        let mut grid = self
+            .spread(pattern, &ranges(true), coarse)
+            .or_else(|_| self.spread(pattern, &ranges(false), coarse))?;
+        self.settle(&mut grid, FIRST_LOOK)?;
+        Ok(grid)
+    }
+
+    /// What [`Search::approach`] would give, where that takes little work and rests on no optimum.
+    fn head_start(&self, pattern: &Pattern, coarse: &[f64]) -> Option<HeadStart> {
+        let bounds = &self.passes.bounds;
+        if !bounds.lower.iter().chain(&bounds.upper).all(|bound| bound.is_finite()) {
+            return None;
+        }
+        let mut search = self.fresh();
+        search.allowance.until = search.allowance.work.min(LEAST_SHARE);
+        let mut grid = search.spread(pattern, bounds, coarse).ok()?;
+        search.settle(&mut grid, FIRST_LOOK).ok()?;
+        let Search { sweeps, latest, passes, .. } = search;
+        Some(HeadStart { grid, sweeps, latest, work: passes.work })
+    }
+
+    fn take_over(&mut self, start: HeadStart) -> Grid {
+        (self.sweeps, self.latest) = (start.sweeps, start.latest);
+        self.passes.work += start.work;
+        start.grid
+    }
+
+    /// The optimum that a grid leads to after its first sweeps, unless it is among the `known`.
+    fn rival(&mut self, mut grid: Grid, known: &[&Optimum]) -> Result<Option<Optimum>, Setback> {
+        let is_known =
+            |grid: &Grid| known.iter().any(|optimum| grid.distance(&optimum.grid) < 0.03);
+        if is_known(&grid) {
+            return Ok(None);
+        }
+        self.settle(&mut grid, SECOND_LOOK)?;
+        if is_known(&grid) {
+            return Ok(None);
         }
         let rival = self.refine(grid, RIVAL_TOLERANCE)?;
         let margin = RIVAL_TOLERANCE * rival.standing.scale;

@@ -1,7 +1,6 @@
 //! How a command ends when it has no result, and its exit status.
 
 use std::io::{IsTerminal, Write};
-use std::process::ExitCode;
 
 use costate_model::{Diagnostic, Diagnostics};
 
@@ -21,16 +20,17 @@ pub enum Failure {
 }
 
 impl Failure {
-    pub fn report(self) -> ExitCode {
+    /// Shows the messages, and gives the exit status.
+    pub fn report(self) -> i32 {
         if let Self::Input(diagnostics) | Self::NoAnswer(diagnostics) = &self {
             diagnostics.iter().for_each(remark);
         }
-        ExitCode::from(match self {
+        match self {
             Self::ClosedPipe => 0,
             Self::Unconfirmed => 1,
             Self::Input(_) => 2,
             Self::NoAnswer(_) => 3,
-        })
+        }
     }
 }
 

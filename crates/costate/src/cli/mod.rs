@@ -7,8 +7,6 @@ mod files;
 mod flags;
 mod workbench;
 
-use std::process::ExitCode;
-
 use clap::Parser;
 
 use context::Context;
@@ -37,13 +35,15 @@ struct Arguments {
 /// Formulas are walked recursively, and the limit on their depth counts on this much stack.
 const STACK_BYTES: usize = 64 << 20;
 
-pub fn main() -> ExitCode {
-    let run = || match Arguments::parse().command.run(&mut Context::default()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => failure.report(),
-    };
+pub fn main() {
     match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run) {
         Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         Err(_) => run(),
     }
+}
+
+/// Ends the process itself, which is quicker than taking its thread down first.
+fn run() {
+    let outcome = Arguments::parse().command.run(&mut Context::default());
+    std::process::exit(outcome.err().map_or(0, Failure::report))
 }
