@@ -1,8 +1,6 @@
 //! Where results go, and the files that get a user started.
 
 use std::fs;
-use std::io::Read;
-use std::process::Stdio;
 
 use crate::support::{Run, Scratch, command, costate, json, root, specs};
 
@@ -40,31 +38,6 @@ fn an_input_is_never_written_over() {
             .fails(2, &["will not write over"]);
     }
     assert_eq!(scratch.read("zika.toml"), text);
-}
-
-#[test]
-fn a_write_that_fails_leaves_the_old_file_and_nothing_else() {
-    let scratch = Scratch::new();
-    let old = scratch.file("out.txt", "the old result");
-    // A limit on the size of files stands for a full disk.
-    let script = "trap '' XFSZ; ulimit -f 1; exec \"$0\" derive specs/zika.toml -o \"$1\"";
-    let mut shell = std::process::Command::new("sh");
-    Run::of(shell.current_dir(root()).args(["-c", script, env!("CARGO_BIN_EXE_costate"), &old]))
-        .fails(2, &["cannot write"]);
-    assert_eq!(scratch.read("out.txt"), "the old result");
-    assert_eq!(fs::read_dir(scratch.path("")).unwrap().count(), 1);
-    costate(&["derive", ZIKA, "-o", &scratch.path("missing/out.txt")])
-        .fails(2, &["folder does not exist"]);
-}
-
-#[test]
-fn a_closed_pipe_ends_the_command_quietly() {
-    let arguments = ["derive", "tests/data/models/groups_50.toml", "--format", "json"];
-    let mut child =
-        command().args(arguments).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
-    let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]));
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod export;
 mod files;
 mod input;
 mod limits;
+mod mishaps;
 mod problems;
 mod random_models;
 mod report;

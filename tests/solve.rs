@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Run, Scratch, assert_golden, assert_near, command, costate, json};
+use crate::support::{Scratch, assert_golden, assert_near, costate, json};
 
 fn objective(solution: &Value) -> f64 {
     solution["objective"].as_f64().unwrap()
@@ -37,16 +37,6 @@ fn the_summary_reads_well() {
 fn fifty_like_groups_cost_what_one_does() {
     let solution = json(&["solve", "tests/data/models/groups_50.toml", "--points", "2"]);
     assert_near(objective(&solution), 2.17011549066, 1e-6, 0.0);
-}
-
-#[test]
-fn every_backend_gives_the_same_digits() {
-    let by = |backend| {
-        let arguments = ["solve", "specs/coupled_controls.toml", "--format", "csv"];
-        Run::of(command().args(arguments).env("COSTATE_BACKEND", backend)).output()
-    };
-    let native = by("native");
-    assert!(by("interpreter") == native && by("cranelift") == native);
 }
 
 #[test]
