@@ -8,7 +8,7 @@ fn main() -> io::Result<()> {
     bundle_examples()
 }
 
-/// Relocating the tables of FLINT and Cranelift would take a tenth of the time of a whole `solve`.
+/// Relocating the libraries' tables would take a tenth of the time of a whole `solve`.
 /// A static build is linked as its flags say.
 fn link_at_a_fixed_address() {
     let target = |key: &str| env::var(format!("CARGO_CFG_TARGET_{key}")).unwrap_or_default();

@@ -1,18 +1,40 @@
 //! A tape as machine code for any processor that Cranelift knows.
+#![allow(unsafe_code)]
+
+use std::sync::Mutex;
 
 use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, SigRef, Signature, Value, types};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 
-use super::kernel::SLICES;
+use super::kernel::{Executable, SLICES};
 use super::tape::{Code, Tape};
 
 /// The longest body to compile. Cranelift's time grows faster than a block's length.
 const LONGEST: usize = 60_000;
 
-/// Compiles the tape's body into `module`, as a C function of the frame and the slices.
-pub(super) fn define(module: &mut JITModule, tape: &Tape) -> Option<*const u8> {
+/// A module that frees its code when it is dropped. The mutex only makes it `Sync`.
+struct Owner(Mutex<Option<JITModule>>);
+
+impl Drop for Owner {
+    fn drop(&mut self) {
+        if let Ok(Some(module)) = self.0.get_mut().map(Option::take) {
+            // SAFETY: the one pointer into the module is dropped together with this.
+            unsafe { module.free_memory() };
+        }
+    }
+}
+
+/// The tape's body as a C function of the frame and the slices: its start, and its memory.
+pub(super) fn compile(tape: &Tape) -> Option<(*const u8, Executable)> {
+    let mut module = module_for(tape)?;
+    let start = define(&mut module, tape);
+    let memory = Box::new(Owner(Mutex::new(Some(module))));
+    Some((start?, memory))
+}
+
+fn define(module: &mut JITModule, tape: &Tape) -> Option<*const u8> {
     let mut context = module.make_context();
     let target = module.target_config();
     context.func.signature.params = vec![AbiParam::new(target.pointer_type()); 1 + SLICES];
@@ -27,7 +49,7 @@ pub(super) fn define(module: &mut JITModule, tape: &Tape) -> Option<*const u8> {
 }
 
 /// An empty module for this processor, if Cranelift knows it and the tape is short enough.
-pub(super) fn module_for(tape: &Tape) -> Option<JITModule> {
+fn module_for(tape: &Tape) -> Option<JITModule> {
     if tape.body.len() * tape.lanes > LONGEST || cranelift_native::builder().is_err() {
         return None;
     }

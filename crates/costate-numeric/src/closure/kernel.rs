@@ -2,14 +2,14 @@
 #![allow(unsafe_code)]
 
 use std::fmt;
-use std::sync::{Arc, LazyLock, Mutex};
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::{Arc, LazyLock};
 
-use cranelift_jit::JITModule;
-use memmap2::{Mmap, MmapMut};
+use memmap2::MmapMut;
 
 use super::graph::{Graph, Id, Port};
 use super::tape::Tape;
-use super::{cranelift, x86};
+use super::x86;
 
 /// The most slices that a kernel takes, inputs and outputs together.
 pub(super) const SLICES: usize = 7;
@@ -22,62 +22,45 @@ type Slice = *mut f64;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {
-    /// The quickest machine code to make for this processor: Costate's own for x86-64 with AVX and
-    /// FMA, and Cranelift's otherwise.
+    /// Machine code: Costate's own on x86-64, where it needs AVX and FMA, and Cranelift's elsewhere.
     Native,
-    /// Machine code from Cranelift.
+    /// Cranelift's machine code on any processor, so that it can be tested on x86-64.
+    #[cfg(test)]
     Cranelift,
-    /// The interpreter, which is also used where the system refuses executable memory.
+    /// The interpreter, which is also used wherever there is no machine code, as on a system that
+    /// refuses executable memory.
     Interpreter,
 }
 
 impl Default for Backend {
-    /// [`Backend::Native`], unless `COSTATE_BACKEND` is `interpreter` or `cranelift`.
+    /// [`Backend::Native`], unless `COSTATE_BACKEND` is `interpreter`.
     fn default() -> Self {
         static CHOSEN: LazyLock<Backend> =
             LazyLock::new(|| match std::env::var("COSTATE_BACKEND").as_deref() {
                 Ok("interpreter") => Backend::Interpreter,
-                Ok("cranelift") => Backend::Cranelift,
                 _ => Backend::Native,
             });
         *CHOSEN
     }
 }
 
-/// The memory that holds machine code.
-enum Executable {
-    Assembled(#[expect(dead_code, reason = "it is held so that it stays mapped")] Mmap),
-    /// The mutex only makes the module `Sync`.
-    Cranelift(Box<Mutex<Option<JITModule>>>),
-}
-
-impl Drop for Executable {
-    fn drop(&mut self) {
-        if let Self::Cranelift(module) = self
-            && let Ok(Some(module)) = module.get_mut().map(Option::take)
-        {
-            // SAFETY: the one pointer into the module is dropped together with this.
-            unsafe { module.free_memory() };
-        }
-    }
-}
+/// Whatever keeps machine code in memory until it is dropped.
+pub(super) type Executable = Box<dyn Send + Sync + RefUnwindSafe + UnwindSafe>;
 
 fn compile(tape: &Tape, backend: Backend) -> Option<(Entry, Executable)> {
     let (start, memory) = match backend {
-        Backend::Interpreter => return None,
         Backend::Native if x86::is_supported() => {
             let code = x86::assemble(tape);
             let mut memory = MmapMut::map_anon(code.len()).ok()?;
             memory.copy_from_slice(&code);
             let memory = memory.make_exec().ok()?;
-            (memory.as_ptr(), Executable::Assembled(memory))
+            (memory.as_ptr(), Box::new(memory) as Executable)
         }
-        Backend::Native | Backend::Cranelift => {
-            let mut module = cranelift::module_for(tape)?;
-            let start = cranelift::define(&mut module, tape);
-            let memory = Executable::Cranelift(Box::new(Mutex::new(Some(module))));
-            (start?, memory)
-        }
+        #[cfg(not(all(target_arch = "x86_64", unix)))]
+        Backend::Native => super::cranelift::compile(tape)?,
+        #[cfg(test)]
+        Backend::Cranelift => super::cranelift::compile(tape)?,
+        _ => return None,
     };
     // SAFETY: both compilers put a C function of eight pointers at `start`, in executable memory.
     Some((unsafe { std::mem::transmute::<*const u8, Entry>(start) }, memory))

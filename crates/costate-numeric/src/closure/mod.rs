@@ -4,12 +4,15 @@
 //! need become a tape, from which the work on parameters alone is hoisted. The rest becomes machine
 //! code, or is interpreted.
 
+#[cfg(any(test, not(all(target_arch = "x86_64", unix))))]
 mod cranelift;
 mod graph;
 mod kernel;
 mod reverse;
 mod scope;
 mod tape;
+#[cfg(test)]
+mod tests;
 mod x86;
 
 use costate_algebra::{Definitions, Expr, Symbol};

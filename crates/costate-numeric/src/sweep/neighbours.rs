@@ -91,3 +91,35 @@ impl Search<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use costate_model::Model;
+
+    use super::*;
+    use crate::Variation;
+
+    /// A maximised objective with a terminal cost, a seasonal rate, and a bound that is varied too.
+    const SEASONAL: &str = "[states]|S = 0.9|I = 0.1|[parameters]|b = 0.5|[controls]|\
+        u = { min = 0, max = 'b/4' }|v = { min = 0, max = 1 }|[equations]|\
+        S = '0.02 - b*(1 + sin(t)/4)*S*I - (0.02 + u)*S'|I = 'b*(1 + sin(t)/4)*S*I - (0.1 + v)*I'|\
+        [objective]|maximize = '-exp(-t/50)*(I + u^2/10 + v^2)'|terminal = '-b*I'|[time]|end = 20";
+
+    #[test]
+    fn lanes_reach_the_optima_of_full_searches_in_fewer_sweeps() {
+        let model = Model::parse("test.toml", &SEASONAL.replace('|', "\n")).unwrap();
+        let (sweep, options) = (Sweep::new(&model).unwrap(), SolveOptions::default());
+        let variation = Variation::new(&model, &["b".into()]).unwrap();
+        let inputs = |step: f64| variation.inputs(&[0.5 + 0.005 * step]).unwrap();
+        let alone = |step: f64| sweep.optimize(&inputs(step), &options, None).unwrap();
+        let problems = [1.0, 2.0, 3.0, 4.0].map(|step| (inputs(step), step));
+        let trend = Trend { earlier: &alone(-1.0), latest: &alone(0.0) };
+        let together = sweep.follow(&trend, problems.each_ref(), &options, &mut <_>::default());
+        for (found, (_, step)) in together.unwrap().iter().zip(problems) {
+            let wanted = alone(step);
+            assert!((found.objective() / wanted.objective() - 1.0).abs() < 1e-6);
+            assert!(found.distance(&wanted) < 1e-3);
+            assert!(found.effort.iterations < wanted.effort.iterations);
+        }
+    }
+}

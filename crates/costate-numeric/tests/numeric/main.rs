@@ -1,6 +1,5 @@
-//! Closures, simulation, the sweep and the studies that are built on them.
+//! Simulation, the sweep and the studies that are built on them.
 
-mod closures;
 mod cost_effectiveness;
 mod simulation;
 mod spreadsheets;

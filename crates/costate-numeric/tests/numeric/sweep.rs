@@ -277,3 +277,15 @@ fn a_problem_without_an_optimum_has_no_answer() {
         matches!(outcome, Err(Failure::NoAnswer(why)) if why.message.contains("without limit"))
     );
 }
+
+#[test]
+fn a_second_core_changes_no_digit() {
+    for name in ["tb_sitr", "zika", "coupled_controls"] {
+        let (model, options) = (spec(name), SolveOptions::default());
+        let (sweep, inputs) = (Sweep::new(&model).unwrap(), Inputs::of(&model).unwrap());
+        let optimum = sweep.optimize(&inputs, &options, None).unwrap();
+        let on_one = sweep.describe(&inputs, &options, &optimum).unwrap();
+        let on_two = sweep.solve(&inputs, &options).unwrap();
+        assert_eq!(format!("{on_one:?}"), format!("{on_two:?}"), "{name}");
+    }
+}

@@ -1,8 +1,9 @@
 //! Machine code against the interpreter, and both against the expressions themselves.
 
 use costate_algebra::{Definitions, Expr, Function, Symbol};
-use costate_numeric::{Backend, Closure};
 use fastrand::Rng;
+
+use super::{Backend, Closure, Graph, Kernel, LANES, Scope};
 
 const BACKENDS: [Backend; 3] = [Backend::Interpreter, Backend::Native, Backend::Cranelift];
 
@@ -67,6 +68,35 @@ fn every_backend_gives_the_value_of_random_expressions() {
                 (value - exact).abs() <= 1e-9 * (1.0 + exact.abs()),
                 "{expr}: {value}, {exact}"
             );
+        }
+    }
+}
+
+#[test]
+fn each_lane_of_a_widened_kernel_has_the_digits_of_the_plain_one() {
+    let (shared, own, parameters) = (symbols("t", 2), symbols("x", 18), symbols("p", 5));
+    let leaves = [shared.clone(), own.clone(), parameters.clone()].concat();
+    for seed in 0..40 {
+        let (mut rng, mut graph) = (Rng::with_seed(seed), Graph::new());
+        let exprs = tangle(&mut rng, &leaves, 30 + 8 * seed as usize, seed % 2 == 0);
+        let definitions = Definitions::new();
+        let mut scope = Scope::new(&mut graph, &parameters, &definitions);
+        scope.bind(&shared, &graph.inputs(0, shared.len()));
+        scope.bind(&own, &graph.inputs(1, own.len()));
+        let outputs = scope.lower_all(&mut graph, &exprs);
+        let [t, x, p] = [shared.len(), LANES * own.len(), LANES * parameters.len()]
+            .map(|count| (0..count).map(|_| 3.0 * rng.f64() - 1.5).collect::<Vec<f64>>());
+        for backend in BACKENDS {
+            let plain = Kernel::<2, 1>::on(backend, &graph, [&outputs]);
+            let mut together = vec![0.0; LANES * outputs.len()];
+            plain.widened().bind(&p).run([&t, &x], [&mut together]);
+            for lane in 0..LANES {
+                let [x, p, found] = [&x, &p, &together]
+                    .map(|all| all.iter().skip(lane).step_by(LANES).copied().collect::<Vec<_>>());
+                let mut alone = vec![0.0; outputs.len()];
+                plain.bind(&p).run([&t, &x], [&mut alone]);
+                assert_eq!(found, alone, "seed {seed}, {backend:?}");
+            }
         }
     }
 }
