@@ -7,6 +7,7 @@ use costate_model::{Diagnostic, Model};
 use costate_report::json::{self, Value};
 use costate_report::plot::Figure;
 use costate_report::{Document, Format, RenderOptions, Rows, Text};
+use indicatif::{ProgressBar, ProgressStyle};
 
 use super::failure::{self, Failure, Outcome};
 use super::files::{self, Existing};
@@ -42,6 +43,13 @@ impl Context {
     /// Shows a note or a warning on standard error.
     pub fn remark(&self, diagnostic: &Diagnostic) {
         failure::remark(diagnostic);
+    }
+
+    /// A bar on standard error, if that is a terminal.
+    pub fn progress(&self, rows: usize) -> ProgressBar {
+        let style = ProgressStyle::with_template("{bar:40} {pos}/{len} rows, {eta} left");
+        ProgressBar::new(rows as u64)
+            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
     }
 
     /// Shows a document's warnings on standard error, unless the document itself goes to the screen.

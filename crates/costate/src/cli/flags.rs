@@ -1,9 +1,14 @@
 //! The flags that commands share.
+//!
+//! A group of flags has a plain comment: clap would show a doc comment as the command's own.
 
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use costate_report::{Format, Language, RenderOptions};
+use costate_model::Model;
+use costate_report::layout::model::Extent;
+use costate_report::layout::path;
+use costate_report::{Document, Format, Language, RenderOptions};
 
 use super::failure::shows_colour;
 
@@ -121,6 +126,48 @@ impl OutputFlags {
         options.language = self.lang.into();
         options
     }
+}
+
+// How much of a path is given.
+#[derive(Args)]
+pub struct PathFlags {
+    /// Give the path at this many evenly spaced times
+    #[arg(long, value_name = "COUNT")]
+    pub points: Option<usize>,
+
+    /// Show all of a large model, not its first states and controls
+    #[arg(long)]
+    all: bool,
+}
+
+impl PathFlags {
+    /// Whether a document or a picture needs a fuller path than the points that were asked for.
+    pub fn needs_more(&self, output: &OutputFlags, plot: &PlotFlags) -> bool {
+        let is_data = matches!(output.format(), OutputFormat::Csv | OutputFormat::Json);
+        self.points.is_some() && (plot.plot.is_some() || !is_data)
+    }
+
+    /// The document with a table of the path, if its points were chosen.
+    pub fn tabulate(
+        &self,
+        mut document: Document,
+        model: &Model,
+        path: &costate_numeric::Path,
+    ) -> Document {
+        if self.points.is_some() {
+            path::table(&mut document, model, path, self.extent());
+        }
+        document
+    }
+
+    pub fn extent(&self) -> Extent {
+        extent(self.all)
+    }
+}
+
+/// How much of a large result is shown, with `--all` and without.
+pub fn extent(all: bool) -> Extent {
+    if all { Extent::All } else { Extent::Summary }
 }
 
 /// A file's ending in lower case, without the dot.

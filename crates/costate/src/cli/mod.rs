@@ -5,13 +5,14 @@ mod context;
 mod failure;
 mod files;
 mod flags;
+mod typed;
 mod workbench;
 
 use clap::Parser;
 
 use context::Context;
 use failure::{Failure, Outcome};
-use flags::{ModelFlags, OutputFlags, PlotFlags};
+use flags::{ModelFlags, OutputFlags, PathFlags, PlotFlags};
 
 /// Derive, analyse and solve ODE models with controls, and check a derivation made by hand.
 #[derive(Parser)]

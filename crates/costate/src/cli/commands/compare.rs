@@ -6,6 +6,7 @@ use costate_numeric::study::{
 };
 use costate_report::layout::compare;
 
+use crate::cli::typed::control;
 use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PlotFlags};
 
 #[derive(clap::Args)]
@@ -109,12 +110,8 @@ fn places<'a>(
     model: &Model,
     names: impl Iterator<Item = &'a str>,
 ) -> Result<Vec<usize>, Diagnostic> {
-    let place = |name: &str| {
-        let symbol = model.lookup(name.trim())?;
-        let found = model.controls.iter().position(|control| control.symbol == symbol);
-        found.ok_or_else(|| Diagnostic::error(format!("`{symbol}` is not a control")))
-    };
-    let mut places = names.map(place).collect::<Result<Vec<_>, _>>()?;
+    let mut places =
+        names.map(|name| control(model, name.trim())).collect::<Result<Vec<_>, _>>()?;
     places.sort_unstable();
     places.dedup();
     Ok(places)

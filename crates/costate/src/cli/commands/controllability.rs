@@ -3,11 +3,10 @@
 use costate_algebra::{Expr, Symbol};
 use costate_model::{Diagnostic, Model, Source};
 use costate_report::layout::controllability::{document, json};
-use costate_report::layout::model::Extent;
 use costate_symbolic::structure::controllability;
 
-use super::feedback::{constant, items};
-use crate::cli::{Context, ModelFlags, Outcome, OutputFlags};
+use crate::cli::typed::{constant, items};
+use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, flags};
 
 #[derive(clap::Args)]
 #[command(
@@ -41,7 +40,7 @@ impl Command {
         };
         let given = self.at.as_ref().map(point).transpose()?;
         let analysis = controllability(&model, given.as_deref());
-        let extent = if self.all { Extent::All } else { Extent::Summary };
+        let extent = flags::extent(self.all);
         context.emit(
             &self.output,
             || document(&model, &analysis, extent),

@@ -1,10 +1,9 @@
 //! `costate derive`.
 
 use costate_report::layout::derive;
-use costate_report::layout::model::Extent;
 use costate_symbolic::pontryagin::CostateNames;
 
-use crate::cli::{Context, ModelFlags, Outcome, OutputFlags};
+use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, flags};
 
 #[derive(clap::Args)]
 #[command(
@@ -53,7 +52,7 @@ impl DerivationFlags {
             Naming::Numbered => CostateNames::Numbered,
         };
         options.reduced = self.reduced;
-        options.extent = if self.all { Extent::All } else { Extent::Summary };
+        options.extent = flags::extent(self.all);
         options
     }
 }

@@ -8,8 +8,8 @@ use costate_report::layout::feedback::{self, Loop};
 use costate_report::layout::path;
 use costate_symbolic::structure::{Design, Obstacle, Placement, Pole};
 
-use super::simulate::PathFlags;
-use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PlotFlags};
+use crate::cli::typed::{constant, control, items};
+use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PathFlags, PlotFlags};
 
 #[derive(clap::Args)]
 #[command(
@@ -96,7 +96,9 @@ impl Command {
                     model.controls.iter().map(|control| control.symbol.name()),
                 ));
             }
-            _ => items(&self.inputs).map(|typed| input(model, typed)).collect::<Outcome<_>>()?,
+            _ => {
+                items(&self.inputs).map(|typed| control(model, typed)).collect::<Result<_, _>>()?
+            }
         };
         let references: Vec<Expr> = items(&self.references)
             .map(|typed| constant(model, "--reference", typed))
@@ -143,42 +145,19 @@ impl Command {
             inputs.upper.fill(f64::INFINITY);
         }
         let run = ClosedLoop::simulate(model, &design.linearisation, placement, &inputs, &options);
-        Ok(run.map_err(|failure| {
-            match failure {
-Failure::NoAnswer(cause) => Failure::NoAnswer(
-Diagnostic::error(format!("in the closed loop, {}", cause.message))
-.hint("the zero dynamics may be unstable, or the path may meet a point where the law is singular")
-.hint("try other poles, another `--reference`, or bounds on the control")),
-other => other,
-}
-        })?)
+        Ok(run.map_err(in_the_loop)?)
     }
 }
 
-/// The parts of lists between the commas that are outside brackets.
-pub(super) fn items(lists: &[String]) -> impl Iterator<Item = &str> {
-    let parts = lists.iter().flat_map(|list| {
-        let mut depth = 0;
-        list.split(move |letter| {
-            depth += i32::from("([{".contains(letter)) - i32::from(")]}".contains(letter));
-            letter == ',' && depth == 0
-        })
-    });
-    parts.map(str::trim).filter(|part| !part.is_empty())
-}
-
-/// A number, or a formula in the parameters.
-pub(super) fn constant(model: &Model, flag: &str, typed: &str) -> Outcome<Expr> {
-    let source = Source::new(flag, typed);
-    let value = model.read_expr(&source)?;
-    let is_parameter =
-        |name: Symbol| model.parameters.iter().any(|parameter| parameter.symbol == name);
-    if !model.definitions.leaves(&value).all(is_parameter) {
-        return Err(Diagnostic::error("this must be a number, or a formula in the parameters")
-            .at(&source, source.whole())
-            .into());
-    }
-    Ok(value)
+/// Says where a path broke down, and what may mend it.
+fn in_the_loop(failure: Failure) -> Failure {
+    let Failure::NoAnswer(cause) = failure else { return failure };
+    let why =
+        "the zero dynamics may be unstable, or the path may meet a point where the law is singular";
+    let error = Diagnostic::error(format!("in the closed loop, {}", cause.message)).hint(why);
+    Failure::NoAnswer(
+        error.hint("try other poles, another `--reference`, or bounds on the control"),
+    )
 }
 
 fn unnamed<'a>(what: &str, choices: impl Iterator<Item = &'a str>) -> crate::cli::Failure {
@@ -207,15 +186,6 @@ fn output(model: &Model, typed: &str) -> Outcome<Output> {
         }
         Err(errors) => Err(errors.into()),
     }
-}
-
-fn input(model: &Model, typed: &str) -> Outcome<usize> {
-    let symbol = model.lookup(typed).ok();
-    let names: Vec<&str> = model.controls.iter().map(|control| control.symbol.name()).collect();
-    let place = model.controls.iter().position(|control| Some(&control.symbol) == symbol.as_ref());
-    Ok(place.ok_or_else(|| {
-        Diagnostic::error(format!("`{typed}` is not a control")).choices(typed, &names)
-    })?)
 }
 
 fn pole(typed: &str) -> Outcome<Pole> {

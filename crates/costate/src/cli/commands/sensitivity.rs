@@ -4,11 +4,9 @@ use std::path::PathBuf;
 
 use costate_model::{Diagnostic, Model};
 use costate_numeric::study::{Design, Interval, Measure, sensitivity};
-use costate_report::layout::model::Extent;
 use costate_report::layout::sensitivity as layout;
 
-use super::scan::progress_bar;
-use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PlotFlags};
+use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PlotFlags, flags};
 
 #[derive(clap::Args)]
 #[command(
@@ -74,10 +72,10 @@ impl Command {
             asked || !self.vary.is_empty() || model.parameters.iter().any(|p| p.range.is_some());
         let measures = self.measures(&model, samples)?;
         let design = samples.then(|| self.design(&model, &measures)).transpose()?;
-        let progress = progress_bar(design.as_ref().map_or(0, |design| design.samples));
+        let progress = context.progress(design.as_ref().map_or(0, |design| design.samples));
         let result = sensitivity(&model, &measures, design, || progress.inc(1));
         progress.finish_and_clear();
-        let (result, extent) = (result?, if self.all { Extent::All } else { Extent::Summary });
+        let (result, extent) = (result?, flags::extent(self.all));
         if let Some((file, rows)) =
             self.save_sample.as_ref().and_then(|file| Some((file, layout::sample_rows(&result)?)))
         {

@@ -1,13 +1,10 @@
 //! `costate simulate`.
 
 use costate_model::Model;
-use costate_numeric::{Inputs, Path, SimulateOptions, Simulation, Simulator};
-use costate_report::Document;
-use costate_report::layout::model::Extent;
+use costate_numeric::{Inputs, SimulateOptions, Simulation, Simulator};
 use costate_report::layout::{path, simulate};
 
-use crate::cli::flags::OutputFormat;
-use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PlotFlags};
+use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PathFlags, PlotFlags};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  costate simulate specs/zika.toml --set u1=0.5 --plot zika.png")]
@@ -31,38 +28,6 @@ pub struct Command {
 
     #[command(flatten)]
     plot: PlotFlags,
-}
-
-// How much of a path is given.
-#[derive(clap::Args)]
-pub struct PathFlags {
-    /// Give the path at this many evenly spaced times
-    #[arg(long, value_name = "COUNT")]
-    pub points: Option<usize>,
-
-    /// Show all of a large model, not its first states and controls
-    #[arg(long)]
-    all: bool,
-}
-
-impl PathFlags {
-    /// Whether a document or a picture needs a fuller path than the points that were asked for.
-    pub fn needs_more(&self, output: &OutputFlags, plot: &PlotFlags) -> bool {
-        let is_data = matches!(output.format(), OutputFormat::Csv | OutputFormat::Json);
-        self.points.is_some() && (plot.plot.is_some() || !is_data)
-    }
-
-    /// The document with a table of the path, if its points were chosen.
-    pub fn tabulate(&self, mut document: Document, model: &Model, path: &Path) -> Document {
-        if self.points.is_some() {
-            path::table(&mut document, model, path, self.extent());
-        }
-        document
-    }
-
-    pub fn extent(&self) -> Extent {
-        if self.all { Extent::All } else { Extent::Summary }
-    }
 }
 
 impl Command {

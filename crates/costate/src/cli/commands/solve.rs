@@ -6,8 +6,7 @@ use costate_numeric::{
 };
 use costate_report::layout::{path, solve};
 
-use super::simulate::PathFlags;
-use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PlotFlags};
+use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PathFlags, PlotFlags};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  costate solve specs/zika.toml --plot zika.png -o zika.csv")]

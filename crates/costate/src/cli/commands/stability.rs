@@ -1,10 +1,9 @@
 //! `costate stability`.
 
-use costate_report::layout::model::Extent;
 use costate_report::layout::stability as layout;
 use costate_symbolic::stability::{System, stability};
 
-use crate::cli::{Context, ModelFlags, Outcome, OutputFlags};
+use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, flags};
 
 #[derive(clap::Args)]
 #[command(
@@ -26,7 +25,7 @@ impl Command {
     pub fn run(self, context: &mut Context) -> Outcome {
         let model = context.load(&self.model)?;
         let analysis = stability(&System::of(&model)?);
-        let extent = if self.all { Extent::All } else { Extent::Summary };
+        let extent = flags::extent(self.all);
         context.repeat_warnings(&self.output, &model, layout::warnings(&analysis));
         context.emit_with_rows(
             &self.output,

@@ -8,13 +8,11 @@ use std::path::PathBuf;
 
 use costate_model::{Diagnostic, Model, Source};
 use costate_numeric::study::{Axis, Measure, Points, Scan, ScanRow};
-use costate_report::layout::model::Extent;
 use costate_report::layout::scan::{Chart, Columns, Digest};
-use indicatif::{ProgressBar, ProgressStyle};
 
 use self::journal::Journal;
 use crate::cli::flags::OutputFormat;
-use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PlotFlags};
+use crate::cli::{Context, ModelFlags, Outcome, OutputFlags, PlotFlags, flags};
 
 #[derive(clap::Args)]
 #[command(
@@ -101,9 +99,8 @@ impl Command {
             _ => {}
         }
 
-        let mut digest =
-            Digest::new(if self.all && !is_streamed { Extent::All } else { Extent::Summary });
-        let (progress, first) = (progress_bar(indices.len()), indices.start);
+        let mut digest = Digest::new(flags::extent(self.all && !is_streamed));
+        let (progress, first) = (context.progress(indices.len()), indices.start);
         let line = |row: &ScanRow| match format {
             OutputFormat::Csv => columns.csv_row(row),
             _ => format!(
@@ -189,10 +186,4 @@ impl Command {
         let (part, parts) = self.shard.unwrap_or((1, 1));
         (part - 1) * count / parts..part * count / parts
     }
-}
-
-/// A bar on standard error, if that is a terminal.
-pub(super) fn progress_bar(rows: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{bar:40} {pos}/{len} rows, {eta} left");
-    ProgressBar::new(rows as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }
