@@ -1,38 +1,71 @@
 //! Reverse-mode differentiation: a whole gradient for a few times the cost of the function.
 
+use std::collections::BTreeMap;
+
 use costate_algebra::Function;
+use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, Id, Op};
+
+/// Which nodes of a graph change with some of its leaves.
+struct Dependence {
+    moves: Vec<bool>,
+    /// The place of each of those leaves in their list, by its node.
+    places: FxHashMap<usize, usize>,
+}
+
+impl Dependence {
+    fn on(graph: &Graph, variables: &[Id]) -> Self {
+        let mut moves = vec![false; graph.ops.len()];
+        variables.iter().for_each(|id| moves[id.index()] = true);
+        for (index, op) in graph.ops.iter().enumerate() {
+            moves[index] |= op.operands().any(|id| moves[id.index()]);
+        }
+        Self { moves, places: variables.iter().map(|id| id.index()).zip(0..).collect() }
+    }
+}
 
 impl Graph {
     /// The gradient by the leaves `variables` of Σ weight · output, with the weights held constant.
     pub fn pull_back(&mut self, weighted: &[(Id, Id)], variables: &[Id]) -> Vec<Id> {
-        let count = self.ops.len();
-        let mut moves = vec![false; count];
-        variables.iter().for_each(|id| moves[id.index()] = true);
-        for (index, op) in self.ops.iter().enumerate() {
-            moves[index] |= op.operands().any(|id| moves[id.index()]);
+        let mut gradient = vec![Id::ZERO; variables.len()];
+        for (place, entry) in self.adjoints(weighted, &Dependence::on(self, variables)) {
+            gradient[place] = entry;
         }
-        let mut shares: Vec<Vec<Id>> = vec![Vec::new(); count];
-        for &(weight, output) in weighted {
-            shares[output.index()].push(weight.signed_as(output));
+        gradient
+    }
+
+    /// The derivatives of `outputs` that are not zero, by row and then by column. The work for a
+    /// row grows only with the nodes that its output rests on.
+    pub fn jacobian(&mut self, outputs: &[Id], variables: &[Id]) -> Vec<((usize, usize), Id)> {
+        let (dependence, mut entries) = (Dependence::on(self, variables), Vec::new());
+        for (row, &output) in outputs.iter().enumerate() {
+            let adjoints = self.adjoints(&[(Id::ONE, output)], &dependence);
+            entries.extend(adjoints.into_iter().map(|(column, entry)| ((row, column), entry)));
         }
-        let mut adjoints = vec![Id::ZERO; count];
-        for index in (0..count).rev() {
-            if !moves[index] || shares[index].is_empty() {
-                continue;
-            }
-            let adjoint = self.sum(std::mem::take(&mut shares[index]));
-            adjoints[index] = adjoint;
-            let op = self.ops[index];
+        entries.retain(|&(_, entry)| entry != Id::ZERO);
+        entries.sort();
+        entries
+    }
+
+    /// The derivative of Σ weight · output by each variable that it rests on, with its place.
+    fn adjoints(&mut self, weighted: &[(Id, Id)], dependence: &Dependence) -> Vec<(usize, Id)> {
+        let (mut shares, mut found) = (BTreeMap::<usize, Vec<Id>>::new(), Vec::new());
+        for &(weight, output) in weighted.iter().filter(|(_, id)| dependence.moves[id.index()]) {
+            shares.entry(output.index()).or_default().push(weight.signed_as(output));
+        }
+        while let Some((index, terms)) = shares.pop_last() {
+            let (adjoint, op) = (self.sum(terms), self.ops[index]);
+            found.extend(dependence.places.get(&index).map(|&place| (place, adjoint)));
             for (place, operand) in op.operands().enumerate() {
-                if moves[operand.index()] {
+                if dependence.moves[operand.index()] {
                     let slope = self.slope(Id::of(index), op, place == 0);
-                    shares[operand.index()].push(self.mul(adjoint, slope).signed_as(operand));
+                    let share = self.mul(adjoint, slope).signed_as(operand);
+                    shares.entry(operand.index()).or_default().push(share);
                 }
             }
         }
-        variables.iter().map(|id| adjoints[id.index()]).collect()
+        found
     }
 
     /// The gradient of one output.

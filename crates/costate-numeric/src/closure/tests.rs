@@ -57,7 +57,10 @@ fn every_backend_gives_the_value_of_random_expressions() {
         let [interpreted, native, cranelift] = BACKENDS.map(|backend| {
             let closure =
                 Closure::on(backend, &outputs, &variables, &parameters, &Definitions::new());
-            assert_eq!(closure.is_machine_code(), backend != Backend::Interpreter);
+            let is_unable = cfg!(target_arch = "x86_64") && !super::x86::is_supported();
+            let interprets =
+                backend == Backend::Interpreter || (backend == Backend::Native && is_unable);
+            assert_eq!(closure.is_machine_code(), !interprets);
             values(&closure, &point[20..], &point[..20], outputs.len())
         });
         assert_eq!(native, interpreted, "seed {seed}");

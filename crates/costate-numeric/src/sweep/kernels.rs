@@ -99,14 +99,12 @@ impl Hamiltonian {
         let value = graph.sum(terms);
         let mut by_states = graph.gradient(value, &[&states[..], &controls].concat());
         let by_controls = by_states.split_off(states.len());
-        let (mut curvatures, mut couplings) = (Vec::new(), Vec::new());
-        for (row, &slope) in by_controls.iter().enumerate() {
-            for (column, entry) in graph.gradient(slope, &controls).into_iter().enumerate() {
-                if column == row {
-                    curvatures.push(entry);
-                } else if entry != Id::ZERO {
-                    couplings.push(((row, column), entry));
-                }
+        let (mut curvatures, mut couplings) = (vec![Id::ZERO; controls.len()], Vec::new());
+        for ((row, column), entry) in graph.jacobian(&by_controls, &controls) {
+            if column == row {
+                curvatures[row] = entry;
+            } else {
+                couplings.push(((row, column), entry));
             }
         }
         let terminal = [graph.gradient(end_cost, &states), vec![end_cost]].concat();
