@@ -81,6 +81,19 @@ fn indices_of_j_cover_targets_horizons_and_initial_values() {
 }
 
 #[test]
+fn a_parameter_counts_however_long_the_chain_to_it() {
+    let chain: String = (0..20).map(|link| format!("k{link} = 'k{}'\n", link + 1)).collect();
+    let text = format!(
+        "[states]\nx = 1\n[parameters]\n{chain}k20 = 2\n[equations]\nx = '-k0*x'\n[time]\nend = 1"
+    );
+    let scratch = Scratch::new();
+    let arguments = ["--measure", "final(x)", "--spread", "10", "--samples", "20", "--all"];
+    let table =
+        costate(&[&["sensitivity", &scratch.file("chain.toml", text)], &arguments[..]].concat());
+    assert!(table.output().contains("k₂₀"));
+}
+
+#[test]
 fn rank_correlations_match_an_example_worked_by_residuals() {
     let x = vec![1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0];
     let z = vec![30.0, 10.0, 40.0, 15.0, 90.0, 20.0, 60.0, 50.0];

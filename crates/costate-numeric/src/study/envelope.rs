@@ -5,12 +5,12 @@
 //! final conditions and constraints. One solve gives every index.
 
 use costate_algebra::{Expr, Symbol};
-use costate_model::{Diagnostic, End, Model, Objective, Sense};
+use costate_model::{Diagnostic, Model, Objective, Sense, State};
 
 use super::gauge::Gauge;
 use super::measure::{Along, Measure};
-use super::sampling::relevant;
-use crate::{Closure, Failure, Inputs, Solution, SolveOptions, Solver};
+use super::relevance::{relevant, times};
+use crate::{Failure, Inputs, Observer, Solution, SolveOptions, Solver};
 
 /// The indices (p/y) dy/dp of a measure y, each with the other parameters held fixed.
 #[derive(Clone, Debug)]
@@ -103,15 +103,6 @@ impl<'m> Differences<'m> {
     }
 }
 
-/// The expressions of the first and last times.
-pub(super) fn times(model: &Model) -> Vec<&Expr> {
-    let ends = model.time.end.iter().flat_map(|end| match end {
-        End::Fixed(time) => vec![time],
-        End::Free { min, max, .. } => min.iter().chain(max).collect(),
-    });
-    ends.chain([&model.time.start]).collect()
-}
-
 fn from_costates(
     model: &Model,
     objective: &Objective,
@@ -121,65 +112,18 @@ fn from_costates(
     let solution =
         Solver::new(model)?.solve(&inputs, &SolveOptions { tolerance: 1e-7, ..<_>::default() })?;
     let (value, path) = (solution.objective, &solution.path);
-    let costates: Vec<Symbol> =
-        (0..model.states.len()).map(|place| Symbol::new(&format!("#lambda{place}"))).collect();
-    let hamiltonian = &objective.running
-        + Expr::sum(
-            model.states.iter().zip(&costates).map(|(x, costate)| Expr::from(costate) * &x.rate),
-        );
-    let at_start = Expr::sum(
-        model
-            .states
-            .iter()
-            .zip(&costates)
-            .filter_map(|(x, costate)| Some(Expr::from(costate) * x.initial.as_ref()?)),
-    );
-    let gradient = |expr: &Expr| {
-        differences
-            .names
-            .iter()
-            .map(|name| model.definitions.derivative(expr, name))
-            .collect::<Vec<Expr>>()
-    };
-    let outputs = [
-        gradient(&hamiltonian),
-        gradient(&at_start),
-        gradient(&at_end(model, objective, &solution)),
-    ]
-    .concat();
-    let variables =
-        [vec![model.time.symbol.clone()], model.state_symbols(), model.control_symbols(), costates]
-            .concat();
-    let mut evaluator = Closure::of_model(model, &outputs, &variables).bind(&inputs.parameters);
-    let columns: Vec<&Vec<f64>> = [&path.times]
-        .into_iter()
-        .chain(&path.states)
-        .chain(&path.controls)
-        .chain(&path.costates)
-        .collect();
-    let along = |time: usize| {
-        let mut row = vec![0.0; outputs.len()];
-        evaluator.eval(&columns.iter().map(|column| column[time]).collect::<Vec<f64>>(), &mut row);
-        row
-    };
-    let rows: Vec<Vec<f64>> = (0..path.times.len()).map(along).collect();
+    let derivatives = derivatives(model, objective, &inputs, &solution, &differences.names);
     let slope = |name: &Symbol, derivative: f64, size: f64| Slope {
         name: name.clone(),
         derivative: Some(derivative + 0.0).filter(|number| number.is_finite()),
         index: Some(derivative * size / value + 0.0).filter(|number| number.is_finite()),
         by_differences: false,
     };
-    let count = differences.names.len();
     let parameter = |(place, name): (usize, &Symbol)| {
         if needs_differences(model, name) {
             return differences.slope(place, value);
         }
-        let integral = path.integral(&rows.iter().map(|row| row[place]).collect::<Vec<f64>>());
-        slope(
-            name,
-            integral + rows[0][count + place] + rows[rows.len() - 1][2 * count + place],
-            differences.values[place],
-        )
+        slope(name, derivatives[place], differences.values[place])
     };
     let initial = model
         .states
@@ -192,6 +136,36 @@ fn from_costates(
         parameters: differences.names.iter().enumerate().map(parameter).collect(),
         initial: initial.collect(),
     })
+}
+
+/// dJ/dp for each of these parameters, by the formula that heads this file.
+fn derivatives(
+    model: &Model,
+    objective: &Objective,
+    inputs: &Inputs,
+    solution: &Solution,
+    names: &[Symbol],
+) -> Vec<f64> {
+    let costates: Vec<Symbol> =
+        (0..model.states.len()).map(|place| Symbol::new(&format!("#lambda{place}"))).collect();
+    let priced = |part: fn(&State) -> Option<&Expr>| {
+        let states = model.states.iter().zip(&costates);
+        Expr::sum(states.filter_map(|(state, costate)| Some(Expr::from(costate) * part(state)?)))
+    };
+    let parts = [
+        &objective.running + priced(|state| Some(&state.rate)),
+        priced(|state| state.initial.as_ref()),
+        at_end(model, objective, solution),
+    ];
+    let slopes = names
+        .iter()
+        .flat_map(|name| parts.iter().map(|part| model.definitions.derivative(part, name)));
+    let observer = Observer::with_costates(model, &slopes.collect::<Vec<_>>(), &costates);
+    let series = observer.series(inputs, &solution.path);
+    let total = |[running, first, last]: &[Vec<f64>; 3]| {
+        solution.path.integral(running) + first[0] + last[last.len() - 1]
+    };
+    series.as_chunks().0.iter().map(total).collect()
 }
 
 /// The terminal cost, with each final condition and constraint times its multiplier.

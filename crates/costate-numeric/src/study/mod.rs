@@ -10,6 +10,7 @@ mod interval;
 mod measure;
 mod points;
 mod rank_correlation;
+mod relevance;
 mod reproduction;
 mod sampling;
 mod scan;

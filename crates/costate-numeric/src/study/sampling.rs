@@ -8,6 +8,7 @@ use super::gauge::{Gauge, Reading};
 use super::interval::Interval;
 use super::measure::Measure;
 use super::rank_correlation::{Correlation, partial_rank_correlations};
+use super::relevance::relevant;
 use crate::Failure;
 use crate::parallel::in_order;
 
@@ -165,45 +166,6 @@ impl Design {
         })?;
         Ok(readings.into_iter().map(|readings| Variability::of(&columns, readings)).collect())
     }
-}
-
-/// The parameters that can change some of the measures.
-pub(super) fn relevant(model: &Model, measures: &[Measure]) -> Vec<Symbol> {
-    let mut exprs: Vec<&Expr> = model.states.iter().map(|state| &state.rate).collect();
-    for measure in measures {
-        if let Measure::Path(.., expr) | Measure::Value(expr) = measure {
-            exprs.push(expr);
-        }
-        if measure.along().is_some() {
-            exprs.extend(model.states.iter().flat_map(|state| &state.initial));
-            exprs.extend(model.controls.iter().map(|control| &control.baseline));
-            exprs.extend(super::envelope::times(model));
-        }
-        if matches!(measure, Measure::Objective(_))
-            || measure.along() == Some(super::Along::Optimum)
-        {
-            exprs.extend(model.objective.iter().flat_map(|cost| [&cost.running, &cost.terminal]));
-            exprs.extend(
-                model.controls.iter().flat_map(|control| control.min.iter().chain(&control.max)),
-            );
-            exprs.extend(model.final_conditions.iter().map(|condition| &condition.target));
-            exprs
-                .extend(model.constraints.iter().flat_map(|limit| [&limit.lesser, &limit.greater]));
-        }
-    }
-    let mut used: Vec<Symbol> =
-        exprs.into_iter().flat_map(|expr| model.definitions.leaves(expr)).collect();
-    for _ in 0..model.parameters.len().min(8) {
-        let values =
-            model.parameters.iter().filter(|p| used.contains(&p.symbol)).flat_map(|p| &p.value);
-        used.extend(values.flat_map(Expr::symbols).collect::<Vec<_>>());
-    }
-    model
-        .parameters
-        .iter()
-        .map(|parameter| parameter.symbol.clone())
-        .filter(|name| used.contains(name))
-        .collect()
 }
 
 impl Variability {
