@@ -197,3 +197,17 @@ fn bad_ranges_are_refused() {
         .fails(2, &["no R0"]);
     costate(&["bifurcation", &other("vertical"), "--vary", "beta=0:1"]).fails(2, &["no value"]);
 }
+
+#[test]
+fn a_model_with_too_many_states_is_refused() {
+    let lines =
+        |line: &str| (0..501).map(|k| line.replace('#', &k.to_string())).collect::<String>();
+    let text = format!(
+        "[states]\n{}[parameters]\na = 1\n[equations]\n{}",
+        lines("x# = 1\n"),
+        lines("x# = 'a - x#'\n")
+    );
+    let scratch = Scratch::new();
+    costate(&["bifurcation", &scratch.file("many.toml", text), "--vary", "a=1:2"])
+        .fails(2, &["limit of 500"]);
+}

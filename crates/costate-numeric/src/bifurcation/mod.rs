@@ -8,129 +8,31 @@ mod atlas;
 mod continuation;
 mod crossings;
 mod curve;
+mod diagram;
+mod seeds;
 
 use costate_algebra::{Expr, Symbol};
-use costate_model::{Diagnostic, Model};
-use costate_symbolic::stability::{
-    CentreManifold, Completeness, Equilibria, System, centre_manifold, equilibria,
-};
-use nalgebra::DVector;
+use costate_model::{Diagnostic, Model, limits};
+use costate_symbolic::stability::centre_manifold;
 
-use self::atlas::Atlas;
+pub use self::diagram::{Bifurcation, Branch, Diagram, Onset, PointKind, Sample, Stretch};
+
+use self::atlas::{Atlas, Traced};
 use self::continuation::{Node, Tracer};
 use self::crossings::Crossing;
 use self::curve::Equations;
-use crate::Failure;
+use self::seeds::{Seeds, scales, system_at};
 use crate::study::{Gauge, Interval, Measure};
+use crate::{Closure, Failure};
 
-/// The branches of equilibria over a range of one parameter.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Diagram {
-    /// The parameter and its range.
-    pub varied: Interval,
-    /// The expressions whose values each [`Sample`] holds.
-    pub observed: Vec<Expr>,
-    /// The branches.
-    pub branches: Vec<Branch>,
-    /// The bifurcations, by the value of the parameter.
-    pub points: Vec<Bifurcation>,
-    /// The number of values at which equilibria were sought.
-    pub seeds: usize,
-    /// Whether the list of equilibria was proved whole at each of those.
-    pub seeds_proved: bool,
-    /// Whether some branch could not be followed to its end.
-    pub has_gaps: bool,
-    /// Whether equilibria with a negative state are left out.
-    pub non_negative: bool,
-    /// The conserved quantities, which keep their initial levels.
-    pub conserved: Vec<Expr>,
-}
-
-/// A curve of equilibria.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Branch {
-    /// The states that are zero all along it.
-    pub absent: Vec<Symbol>,
-    /// Its stretches between bifurcations. Neighbours share an end.
-    pub stretches: Vec<Stretch>,
-}
-
-/// A part of a branch with one number of unstable directions.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Stretch {
-    /// The number of eigenvalues with a positive real part.
-    pub unstable: usize,
-    /// Whether an eigenvalue stays on the imaginary axis.
-    pub neutral: bool,
-    /// Points along it, dense enough to be joined by lines.
-    pub samples: Vec<Sample>,
-}
-
-/// An equilibrium on a branch.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Sample {
-    /// The value of the parameter.
-    pub parameter: f64,
-    /// R0 at that value.
-    pub r0: Option<f64>,
-    /// The states.
-    pub states: Vec<f64>,
-    /// The observed expressions.
-    pub observed: Vec<f64>,
-    /// The largest real part of an eigenvalue.
-    pub growth: f64,
-}
-
-/// A kind of bifurcation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum PointKind {
-    /// Two branches cross and exchange an unstable direction.
-    Transcritical,
-    /// A branch turns back.
-    Fold,
-    /// A complex pair of eigenvalues crosses the axis.
-    Hopf,
-    /// Two branches start on the same side of another.
-    Pitchfork,
-}
-
-/// A point at which eigenvalues cross the imaginary axis.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Bifurcation {
-    /// Its kind.
-    pub kind: PointKind,
-    /// Where it is.
-    pub sample: Sample,
-    /// At a Hopf point, the angular frequency of the oscillation that starts there.
-    pub frequency: Option<f64>,
-    /// At R0 = 1, how the endemic branch starts.
-    pub onset: Option<Onset>,
-}
-
-/// How an endemic branch leaves the disease-free one.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Onset {
-    /// Whether it starts towards R0 < 1. `None` if a is zero.
-    pub backward: Option<bool>,
-    /// The coefficient a of Castillo-Chavez and Song.
-    pub a: f64,
-    /// Their coefficient b.
-    pub b: f64,
-    /// The formulas that those values belong to. Without them, v · w = 1.
-    pub formulas: Option<CentreManifold>,
-}
+/// The most states. Each step along a branch finds all eigenvalues, which takes the cube of them.
+const MOST_STATES: usize = 500;
 
 /// Follows every branch of admissible equilibria, and the `observed` expressions along each.
 ///
 /// # Errors
-/// If the varied name is a state, the model depends on time, or a parameter has no value.
+/// If the varied name is a state, the model depends on time or is too large, or a parameter has no
+/// value.
 pub fn bifurcation(
     model: &Model,
     varied: &Interval,
@@ -143,119 +45,84 @@ pub fn bifurcation(
         ));
         return Err(error.hint("vary a parameter or a control").into());
     }
-    let (size, width) = (model.states.len(), varied.high - varied.low);
-    let count = if size <= 8 {
-        9
-    } else if size <= 24 {
-        5
-    } else {
-        2
-    };
-    // Values just inside the ends, and off the round numbers at which bifurcations like to sit.
-    let shares = (0..count).map(|index| (f64::from(index) + 0.0137) / (f64::from(count) - 0.9711));
-    let values: Vec<f64> = shares.map(|share| varied.low + rounded(share * width)).collect();
-    let systems: Vec<System> = values
-        .iter()
-        .map(|&value| system_at(model, &varied.name, value))
-        .collect::<Result<_, _>>()?;
-    let found: Vec<Equilibria> = systems.iter().map(equilibria).collect();
-    if let Completeness::NoValues(missing) = &found[0].completeness {
-        let others: Vec<Expr> = missing.iter().map(Expr::from).collect();
-        model.values().require(&others)?;
+    let size = model.states.len();
+    if size > MOST_STATES {
+        let error = limits::exceeded("the number of states in a bifurcation diagram", MOST_STATES);
+        return Err(error.hint("`costate scan --measure r0` finds where R0 passes 1").into());
     }
-    let middle = values.len() / 2;
-    let non_negative = systems[middle].is_non_negative();
-    let seeds = found.iter().zip(&values).flat_map(|(all, &value)| {
-        let admissible = all.points.iter().filter(|e| {
-            e.spectrum.is_some() && (!non_negative || e.point.iter().all(|&x| x >= 0.0))
-        });
-        admissible
-            .map(move |equilibrium| DVector::from_vec([&equilibrium.point[..], &[value]].concat()))
-    });
-    let seeds: Vec<DVector<f64>> = seeds.collect();
-    let equations = Equations::new(model, &varied.name, &found[middle]);
+    let seeds = Seeds::find(model, varied)?;
+    let (starts, (middle, typical)) = (seeds.points(), seeds.typical());
+    let equations = Equations::new(model, &varied.name, typical);
     let tracer = Tracer {
         equations: &equations,
         range: (varied.low, varied.high),
-        scales: scales(size, &seeds),
-        non_negative,
+        scales: scales(size, &starts),
+        non_negative: seeds.non_negative,
     };
-    let atlas = Atlas::explore(&tracer, seeds);
+    let atlas = Atlas::explore(&tracer, starts);
 
-    let gauge = Gauge::new(
+    let names = std::slice::from_ref(&varied.name);
+    let reader = Reader {
         model,
-        &[Measure::ReproductionNumber],
-        std::slice::from_ref(&varied.name),
-        &values[middle..=middle],
-    )
-    .ok();
-    let closure = equations.compile(observed);
-    let sample = |node: &Node| {
-        let mut observed = vec![0.0; observed.len()];
-        closure.bind(&[]).eval(node.point.as_slice(), &mut observed);
-        Sample {
-            parameter: node.parameter(),
-            r0: gauge.as_ref().and_then(|gauge| gauge.read(&[node.parameter()]).pop()?.ok()),
-            states: node.point.as_slice()[..size].to_vec(),
-            growth: node.eigenvalues.first().map_or(0.0, |largest| largest.0),
-            observed,
-        }
+        varied: &varied.name,
+        r0: Gauge::new(model, &[Measure::ReproductionNumber], names, &[*middle]).ok(),
+        observed: (equations.compile(observed), observed.len()),
     };
-    let branch = |traced: &atlas::Traced| Branch {
-        absent: (0..size)
-            .filter(|i| !traced.free.contains(i))
-            .map(|i| model.states[i].symbol.clone())
-            .collect(),
-        stretches: stretches(&traced.nodes, &sample),
-    };
-    let point = |crossing: &Crossing| {
-        let sample = sample(&crossing.node);
-        let frequency = (crossing.kind == PointKind::Hopf).then_some(crossing.frequency);
-        Bifurcation {
-            kind: crossing.kind,
-            frequency,
-            onset: onset(model, &varied.name, crossing, &sample),
-            sample,
-        }
-    };
-    let mut points: Vec<Bifurcation> = atlas.crossings.iter().map(point).collect();
+    let mut points: Vec<_> = atlas.crossings.iter().map(|found| reader.point(found)).collect();
     points.sort_by(|a, b| a.sample.parameter.total_cmp(&b.sample.parameter));
+    let followed = atlas.branches.iter().filter(|traced| traced.nodes.len() > 1);
     Ok(Diagram {
         varied: varied.clone(),
         observed: observed.to_vec(),
-        branches: atlas
-            .branches
-            .iter()
-            .filter(|traced| traced.nodes.len() > 1)
-            .map(branch)
-            .collect(),
-        seeds: values.len(),
-        seeds_proved: found.iter().all(|all| all.completeness == Completeness::Proved),
-        has_gaps: atlas.gaps || atlas.branches.iter().any(|traced| traced.stuck),
-        conserved: found[middle].conserved.iter().map(|law| law.quantity.clone()).collect(),
-        non_negative,
+        branches: followed.map(|traced| reader.branch(traced)).collect(),
         points,
+        seeds: seeds.found.len(),
+        seeds_proved: seeds.are_proved(),
+        has_gaps: atlas.gaps || atlas.branches.iter().any(|traced| traced.stuck),
+        non_negative: seeds.non_negative,
+        conserved: typical.conserved.iter().map(|law| law.quantity.clone()).collect(),
     })
 }
 
-/// Short numbers keep exact elimination quick.
-fn rounded(value: f64) -> f64 {
-    format!("{value:.3e}").parse().unwrap_or(value)
+/// Turns what continuation found into the parts of a diagram.
+struct Reader<'m> {
+    model: &'m Model,
+    varied: &'m Symbol,
+    r0: Option<Gauge<'m>>,
+    /// The observed expressions, and their number.
+    observed: (Closure, usize),
 }
 
-fn system_at(model: &Model, name: &Symbol, value: f64) -> Result<System, Failure> {
-    let value =
-        Expr::from_f64(format!("{value:.13e}").parse().unwrap_or(value)).unwrap_or_else(Expr::zero);
-    Ok(System::of(&model.with_values(&[(name.clone(), value)])?)?)
-}
+impl Reader<'_> {
+    fn sample(&self, node: &Node) -> Sample {
+        let mut observed = vec![0.0; self.observed.1];
+        self.observed.0.bind(&[]).eval(node.point.as_slice(), &mut observed);
+        Sample {
+            parameter: node.parameter(),
+            r0: self.r0.as_ref().and_then(|gauge| gauge.read(&[node.parameter()]).pop()?.ok()),
+            states: node.point.as_slice()[..self.model.states.len()].to_vec(),
+            growth: node.eigenvalues.first().map_or(0.0, |largest| largest.0),
+            observed,
+        }
+    }
 
-/// The largest size of each state among the seeds, or else of any state.
-fn scales(size: usize, seeds: &[DVector<f64>]) -> DVector<f64> {
-    let largest = DVector::from_fn(size, |i, _| {
-        seeds.iter().fold(0.0, |largest: f64, seed| largest.max(seed[i].abs()))
-    });
-    let fallback = if largest.amax() > 0.0 { largest.amax() } else { 1.0 };
-    largest.map(|scale| if scale > 0.0 { scale } else { fallback })
+    fn branch(&self, traced: &Traced) -> Branch {
+        let absent = self.model.states.iter().enumerate().filter(|(i, _)| !traced.free.contains(i));
+        Branch {
+            absent: absent.map(|(_, state)| state.symbol.clone()).collect(),
+            stretches: stretches(&traced.nodes, &|node| self.sample(node)),
+        }
+    }
+
+    fn point(&self, crossing: &Crossing) -> Bifurcation {
+        let sample = self.sample(&crossing.node);
+        Bifurcation {
+            kind: crossing.kind,
+            frequency: (crossing.kind == PointKind::Hopf).then_some(crossing.frequency),
+            onset: onset(self.model, self.varied, crossing, &sample),
+            sample,
+        }
+    }
 }
 
 /// Cuts a branch where the number of unstable directions changes.
