@@ -81,3 +81,10 @@ fn where_the_textbook_sweep_cycles_ours_converges() {
     costate(&[&arguments[..], &["--textbook"]].concat()).fails(3, &["cycles"]);
     assert_near(objective(&json(&arguments)), 0.77612512706, 2e-7, 0.0);
 }
+
+#[test]
+#[ignore = "takes several seconds"]
+fn the_sweep_is_tried_at_length_before_the_direct_method_is() {
+    let model = "tests/data/problems/long_horizon.toml";
+    assert_eq!(json(&["solve", model]), json(&["solve", model, "--method", "sweep"]));
+}

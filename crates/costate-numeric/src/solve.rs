@@ -2,7 +2,7 @@
 
 use costate_model::{Diagnostic, Model};
 
-use crate::direct;
+use crate::direct::{self, Effort};
 use crate::{Agreement, Failure, Inputs, Interrupt, Method, Solution, Sweep};
 
 /// How to solve.
@@ -68,7 +68,7 @@ impl Solver {
     pub fn solve(&self, inputs: &Inputs, options: &SolveOptions) -> Result<Solution, Failure> {
         let mut solution = match (options.method, &self.sweep) {
             (Some(Method::Direct), _) | (None, Err(_)) => {
-                direct::solve(&self.model, inputs, options)?
+                direct::solve(&self.model, inputs, options, Effort::Full)?
             }
             (Some(_), Err(refusal)) => {
                 return Err(refusal
@@ -79,7 +79,9 @@ impl Solver {
             (Some(Method::Textbook), Ok(sweep)) => return sweep.textbook(inputs, &<_>::default()),
             (Some(_), Ok(sweep)) => sweep.solve(inputs, options)?,
             (None, Ok(sweep)) => match sweep.solve(inputs, options) {
-                Err(Failure::NoAnswer(setback)) => self.fall_back(inputs, options, setback)?,
+                Err(Failure::NoAnswer(setback)) => {
+                    self.fall_back(sweep, inputs, options, setback)?
+                }
                 outcome => outcome?,
             },
         };
@@ -87,13 +89,25 @@ impl Solver {
         Ok(solution)
     }
 
+    /// Turns to the direct method. Its later attempts can take minutes, so before those the sweep
+    /// gets all the work that it would have if it had been asked for.
     fn fall_back(
         &self,
+        sweep: &Sweep,
         inputs: &Inputs,
         options: &SolveOptions,
         setback: Diagnostic,
     ) -> Result<Solution, Failure> {
-        let mut solution = direct::solve(&self.model, inputs, options).map_err(|failure| {
+        let mut outcome = direct::solve(&self.model, inputs, options, Effort::Brief);
+        if let Err(Failure::NoAnswer(_) | Failure::Input(_)) = outcome {
+            let patient = SolveOptions { method: Some(Method::Sweep), ..options.clone() };
+            match sweep.solve(inputs, &patient) {
+                Err(Failure::NoAnswer(_)) => {}
+                decided => return decided,
+            }
+            outcome = direct::solve(&self.model, inputs, options, Effort::Full);
+        }
+        let mut solution = outcome.map_err(|failure| {
             let message = format!("{}; and {}", setback.message, failure.reason());
             match failure {
                 Failure::NoAnswer(mut diagnostic) => {

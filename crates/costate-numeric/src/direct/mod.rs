@@ -55,11 +55,21 @@ const MAX_VARIABLES: usize = 100;
 /// How far integrating again may stray, as a share of each quantity's scale.
 const REPLAY_TOLERANCE: f64 = 1e-3;
 
+/// How long the method goes on if its first guesses lead nowhere.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// It gives up.
+    Brief,
+    /// It tries finer guesses, and the problem posed in another way.
+    Full,
+}
+
 /// Solves a model's optimal control problem by collocation.
 pub(crate) fn solve(
     model: &Model,
     inputs: &Inputs,
     options: &SolveOptions,
+    effort: Effort,
 ) -> Result<Solution, Failure> {
     options.check_tolerance()?;
     check_points(options.points)?;
@@ -83,11 +93,11 @@ pub(crate) fn solve(
         _ if formulation::can_rebound(&problem, &wide) => vec![wide, none],
         _ => vec![none, wide],
     };
-    for logarithms in choices {
+    for logarithms in choices.into_iter().take(if effort == Effort::Brief { 1 } else { 2 }) {
         let pose = |band: f64| problem.reposed(&logarithms, band, &guesses[0]);
         let bands = &BANDS[..if problem.has_kinks() { BANDS.len() } else { 1 }];
         if let Some((posed, optima)) =
-            search::optimise(bands.iter().copied().map(pose), convex, options)?
+            search::optimise(bands.iter().copied().map(pose), convex, effort, options)?
         {
             return checked(&posed, &optima, options);
         }

@@ -4,6 +4,7 @@ use std::sync::atomic::AtomicUsize;
 
 use rayon::prelude::*;
 
+use super::Effort;
 use super::conditions::Stationarity;
 use super::errors::Tolerances;
 use super::feasibility::{self, Verdict};
@@ -38,6 +39,7 @@ pub(super) struct Optima {
 pub(super) fn optimise<'m>(
     mut problems: impl Iterator<Item = Problem<'m>>,
     convex: bool,
+    effort: Effort,
     options: &SolveOptions,
 ) -> Result<Option<(Problem<'m>, Optima)>, Failure> {
     let Some(mut problem) = problems.next() else { return Ok(None) };
@@ -48,7 +50,7 @@ pub(super) fn optimise<'m>(
     let (goal, allowance) = (Goal::Cost, &AtomicUsize::default());
     let solver =
         Solver { problem: &problem, goal, floor, positive, tolerances, interrupt, allowance };
-    let Some(mut optima) = solver.search(&guesses)? else { return Ok(None) };
+    let Some(mut optima) = solver.search(&guesses, effort)? else { return Ok(None) };
     let allowance = &solver.new_allowance();
     for next in problems {
         optima.rounded = true;
@@ -70,7 +72,7 @@ pub(super) fn optimise<'m>(
 
 impl Solver<'_> {
     /// The best local optimum that the guesses lead to, or `None` if they lead to none.
-    fn search(&self, guesses: &[Trajectory]) -> Result<Option<Optima>, Failure> {
+    fn search(&self, guesses: &[Trajectory], effort: Effort) -> Result<Option<Optima>, Failure> {
         let mut starts = guesses.len();
         let mut optima = self.optima_from(guesses);
         if optima.is_empty() && self.problem.has_conditions() {
@@ -80,7 +82,7 @@ impl Solver<'_> {
                 Verdict::Unknown => {}
             }
         }
-        if optima.is_empty() {
+        if optima.is_empty() && effort == Effort::Full {
             let finer = starts::second_guesses(self.problem);
             starts += finer.len();
             let (floor, positive) =
