@@ -1,6 +1,5 @@
 //! Files as editors save them, decoded to plain text.
 
-use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
@@ -48,15 +47,13 @@ impl Source {
             return Err(Diagnostic::error(format!("`{name}` is not a plain text file"))
                 .hint("save it as plain text in UTF-8; Word, RTF and PDF files cannot be read"));
         }
-        let mut source = Self::new(name, &with_line_feeds(text));
-        source.is_guessed = encoding == WINDOWS_1252;
-        Ok(source)
+        Ok(Self::decoded(name, with_line_feeds(text), encoding == WINDOWS_1252))
     }
 
     /// A note for a file that is not Unicode. Nothing in such a file names its code page, so the
     /// letters outside ASCII may have been misread.
     pub fn encoding_note(&self) -> Option<Diagnostic> {
-        let mut letters = self.is_guessed.then(|| self.text().char_indices())?;
+        let mut letters = self.is_guessed().then(|| self.text().char_indices())?;
         let (at, letter) = letters.find(|(_, letter)| !letter.is_ascii())?;
         let message = format!("this file is read as Windows-1252, in which this is `{letter}`");
         let note = Diagnostic::note(message).hint("if that is wrong, save the file as UTF-8");
@@ -65,12 +62,12 @@ impl Source {
 }
 
 /// The text with `\n` for every line end, and without byte-order marks.
-fn with_line_feeds(text: &str) -> Cow<'_, str> {
+fn with_line_feeds(text: &str) -> String {
     if !["\r", "\u{feff}", "\u{2028}", "\u{2029}"].iter().any(|mark| text.contains(mark)) {
-        return text.into();
+        return text.to_owned();
     }
     let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\u{feff}', "");
-    text.replace(['\r', '\u{2028}', '\u{2029}'], "\n").into()
+    text.replace(['\r', '\u{2028}', '\u{2029}'], "\n")
 }
 
 /// The encoding to assume where there is no byte-order mark. Mostly-ASCII text in UTF-16 has a

@@ -8,45 +8,60 @@ const STRIDE: usize = 1024;
 
 /// A text that a user gave: a file, or the value of a flag.
 #[derive(Clone)]
-pub struct Source {
-    name: Arc<str>,
-    text: Arc<str>,
+pub struct Source(Arc<Contents>);
+
+struct Contents {
+    name: String,
+    text: String,
     /// The line and column at every [`STRIDE`] bytes, so that no message reads a long text again.
-    positions: Arc<OnceLock<Vec<(usize, usize)>>>,
-    /// Whether the text was decoded from a code page that its file did not name.
-    pub(crate) is_guessed: bool,
+    positions: OnceLock<Vec<(usize, usize)>>,
+    is_guessed: bool,
 }
 
 impl Source {
     /// A text, and the name by which messages call it.
     pub fn new(name: &str, text: &str) -> Self {
-        Self { name: name.into(), text: text.into(), positions: Arc::default(), is_guessed: false }
+        Self::decoded(name, text.to_owned(), false)
+    }
+
+    pub(crate) fn decoded(name: &str, text: String, is_guessed: bool) -> Self {
+        Self(Arc::new(Contents {
+            name: name.to_owned(),
+            text,
+            positions: OnceLock::new(),
+            is_guessed,
+        }))
+    }
+
+    /// Whether the text was decoded from a code page that its file did not name.
+    pub(crate) fn is_guessed(&self) -> bool {
+        self.0.is_guessed
     }
 
     /// The file's name, or the flag's.
     pub fn name(&self) -> &str {
-        &self.name
+        &self.0.name
     }
 
     /// The decoded text, which spans index.
     pub fn text(&self) -> &str {
-        &self.text
+        &self.0.text
     }
 
     /// The text at a place; none if the place is not in this source.
     pub fn slice(&self, span: Span) -> &str {
-        self.text.get(span.start..span.end).unwrap_or_default()
+        self.0.text.get(span.start..span.end).unwrap_or_default()
     }
 
     /// The place of the whole text.
     pub fn whole(&self) -> Span {
-        Span::new(0, self.text.len())
+        Span::new(0, self.0.text.len())
     }
 
     /// The line and the column, both from 1, of a byte offset.
     pub fn position(&self, offset: usize) -> (usize, usize) {
-        let (bytes, offset) = (self.text.as_bytes(), self.text.floor_char_boundary(offset));
-        let positions = self.positions.get_or_init(|| {
+        let (bytes, offset) = (self.0.text.as_bytes(), self.0.text.floor_char_boundary(offset));
+        let positions = self.0.positions.get_or_init(|| {
             let ends = bytes.chunks_exact(STRIDE).scan((1, 1), |position, chunk| {
                 *position = advanced(*position, chunk);
                 Some(*position)
@@ -68,7 +83,7 @@ fn advanced(position: (usize, usize), bytes: &[u8]) -> (usize, usize) {
 
 impl fmt::Debug for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.name)
+        f.write_str(&self.0.name)
     }
 }
 

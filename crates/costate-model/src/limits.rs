@@ -15,7 +15,7 @@ pub const DEPTH: usize = 400;
 pub const FORMULA_SIZE: usize = 1_000_000;
 /// The same in all the formulas of a model, where a part that several share counts once.
 pub const MODEL_SIZE: usize = 20_000_000;
-/// The digits of all the powers of numbers in one formula.
+/// The digits of all the powers of numbers in a model, or in one claim of a derivation.
 pub const POWER_DIGITS: usize = 10_000_000;
 /// The definitions or parameters in a chain where each uses the next.
 pub const CHAIN: usize = 200;
@@ -71,9 +71,33 @@ impl Tally {
         self.add(0)
     }
 
+    /// `expr` with the `known` names written out, unless that would copy too many of their terms.
+    pub fn expand(&mut self, known: &Definitions, expr: &Expr) -> Result<Expr, Diagnostic> {
+        const SHORT: usize = 200;
+        if expr.size() <= SHORT {
+            return Ok(known.expand(expr));
+        }
+        let mut copies = 0;
+        expr.visit(&mut |part| {
+            for name in part.node().children().filter(|child| child.depth() == 1) {
+                let body = known.expand(name);
+                copies += if part.is_sum() { body.terms().len() } else { body.factors().len() };
+            }
+            true
+        });
+        self.add(copies)?;
+        Ok(known.expand(expr))
+    }
+
+    /// Checks `expr` with the `known` names written out, and gives it so.
+    pub fn check_in(&mut self, known: &Definitions, expr: &Expr) -> Result<Expr, Diagnostic> {
+        let expanded = self.expand(known, expr)?;
+        self.check(&expanded).map(|()| expanded)
+    }
+
     /// Checks a new definition's body, and counts the names that it rests on, which it will store.
     pub fn check_definition(&mut self, known: &Definitions, body: &Expr) -> Result<(), Diagnostic> {
-        self.check(&known.expand(body))?;
+        self.check_in(known, body)?;
         self.add(known.leaves(body).count())
     }
 

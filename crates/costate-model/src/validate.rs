@@ -20,8 +20,8 @@ pub(crate) fn values(model: &Model) -> Vec<Diagnostic> {
         if check.has_given_up() {
             break;
         }
-        match check.tally.check(&model.definitions.expand(formula)) {
-            Ok(()) => drop(check.formula(formula, span)),
+        match check.tally.check_in(&model.definitions, formula) {
+            Ok(_) => drop(check.formula(formula, span)),
             Err(error) => check.errors.push(error.at(&model.file, span)),
         }
     }
@@ -151,14 +151,16 @@ impl Check<'_> {
         if self.has_given_up() {
             return None;
         }
-        let value = self.known.expand(formula);
-        let Err(mut error) = self.tally.check(&value) else { return Some(value) };
+        let mut error = match self.tally.check_in(&self.known, formula) {
+            Ok(value) => return Some(value),
+            Err(error) => error,
+        };
         formula.visit(&mut |part| {
             let (base, exponent) = part.base_and_exponent();
-            if value.is_undefined()
-                && exponent.has_minus_sign()
-                && self.known.expand(&base).is_zero()
-            {
+            if self.tally.is_spent() {
+                return false;
+            }
+            if exponent.has_minus_sign() && self.known.expand(&base).is_zero() {
                 error.hints = vec![format!("`{base}` is zero at these values")];
             }
             error.hints.is_empty()

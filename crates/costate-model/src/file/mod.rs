@@ -91,7 +91,7 @@ fn refusal(source: &Source, mut remarks: Vec<Diagnostic>) -> Diagnostics {
         let more = limits::exceeded("the number of mistakes", limits::MISTAKES);
         remarks.push(more.hint("mend those above to see the rest"));
     }
-    for error in remarks.iter_mut().filter(|_| source.is_guessed) {
+    for error in remarks.iter_mut().filter(|_| source.is_guessed()) {
         if error.span().is_some_and(|span| !source.slice(span).is_ascii()) {
             error.hints.push("the file is read as Windows-1252; save it as UTF-8".to_owned());
         }

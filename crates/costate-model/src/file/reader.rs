@@ -54,6 +54,8 @@ pub(super) struct Reader<'r> {
     pub tally: Tally,
     /// Whether the file has the second shapes ϕ and ϵ.
     pub second_shapes: [bool; 2],
+    /// The digits of the powers that have been worked out.
+    digits: usize,
     errors: usize,
 }
 
@@ -68,6 +70,7 @@ impl<'r> Reader<'r> {
             remarks: Vec::new(),
             tally: Tally::default(),
             second_shapes: ["ϕ", "ϵ"].map(|letter| source.text().contains(letter)),
+            digits: 0,
             errors: 0,
         }
     }
@@ -180,7 +183,8 @@ impl<'r> Reader<'r> {
             return None;
         }
         let before = self.remarks.len();
-        let expr = self.names.read(self.source, tokens, span, &mut self.remarks);
+        let expr =
+            self.names.read_next(self.source, tokens, span, &mut self.remarks, &mut self.digits);
         self.errors += self.remarks[before..].iter().filter(|remark| remark.is_error()).count();
         expr
     }
@@ -188,11 +192,11 @@ impl<'r> Reader<'r> {
     /// A formula with its definitions written out, which may hold only names with an `allowed` role.
     pub fn restricted(&mut self, content: &Content, allowed: &[Role], hint: &str) -> Option<Expr> {
         let expr = self.formula(content)?;
-        let expr = self.definitions.expand(&expr);
-        if let Err(error) = self.tally.add(expr.size().min(limits::FORMULA_SIZE)) {
-            self.report(content.span(), error);
-            return None;
-        }
+        let expanded = self
+            .tally
+            .expand(&self.definitions, &expr)
+            .and_then(|expr| self.tally.add(expr.size().min(limits::FORMULA_SIZE)).map(|()| expr));
+        let expr = expanded.map_err(|error| self.report(content.span(), error)).ok()?;
         self.forbid(&expr, content.span(), |role| !allowed.contains(&role), hint).then_some(expr)
     }
 

@@ -105,11 +105,23 @@ impl Names {
         span: Span,
         remarks: &mut Vec<Diagnostic>,
     ) -> Option<Expr> {
+        self.read_next(source, tokens, span, remarks, &mut 0)
+    }
+
+    /// As [`Self::read`], for one of many formulas, whose powers have so many `digits` together.
+    pub(crate) fn read_next(
+        &self,
+        source: &Source,
+        tokens: &[Token],
+        span: Span,
+        remarks: &mut Vec<Diagnostic>,
+        digits: &mut usize,
+    ) -> Option<Expr> {
         let before = remarks.len();
         let tokens = self.resolve(source, tokens, remarks);
         let resolved = !remarks[before..].iter().any(Diagnostic::is_error);
         let read = parse(source, &tokens, span, Slash::Refuse).and_then(|tree| {
-            let expr = tree.expr(source)?;
+            let expr = tree.value(source, digits)?;
             limits::check(&expr).map_err(|error| error.at(source, span))?;
             Ok(expr)
         });

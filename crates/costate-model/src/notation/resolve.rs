@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use costate_algebra::Symbol;
+use rustc_hash::FxHashSet;
 
 use super::letters::is_greek_name;
 use super::names::two_readings;
@@ -25,15 +26,20 @@ impl Names {
         remarks: &mut Vec<Diagnostic>,
     ) -> Vec<Token> {
         let mut resolved: Vec<Token> = Vec::with_capacity(tokens.len());
-        let mut errors = 0;
+        let (mut errors, mut noted) = (0, FxHashSet::default());
         let mut rest = tokens;
         while let [token, after @ ..] = rest {
             rest = after;
             let outcome = match &token.kind {
                 Kind::Gap => Ok(()),
-                Kind::Word(word) => self
-                    .word(source, token, word, after, remarks)
-                    .map(|names| resolved.extend(names)),
+                Kind::Word(word) => self.word(source, token, word, after).map(|(names, split)| {
+                    let typed = source.slice(token.span);
+                    if let Some(split) = split.filter(|_| noted.insert(typed)) {
+                        let message = format!("`{typed}` is read as `{}`", shown(word, &split));
+                        remarks.push(Diagnostic::note(message).at(source, token.span));
+                    }
+                    resolved.extend(names);
+                }),
                 _ => {
                     resolved.push(token.clone());
                     self.check_number(token)
@@ -64,14 +70,14 @@ impl Names {
         resolved
     }
 
+    /// The names that a word stands for, with the split if it is several.
     fn word(
         &self,
         source: &Source,
         token: &Token,
         word: &Word,
         after: &[Token],
-        remarks: &mut Vec<Diagnostic>,
-    ) -> Result<Vec<Token>, Diagnostic> {
+    ) -> Result<(Vec<Token>, Option<Split>), Diagnostic> {
         let spelling = word.spelling();
         let next = after.first().map(|token| &token.kind);
         if spelling.len() > limits::NAME_LENGTH {
@@ -83,18 +89,16 @@ impl Names {
             _ => return Err(self.unknown(spelling)),
         };
         if let Some(kind) = whole {
-            return Ok(vec![Token::new(kind, token.span)]);
+            return Ok((vec![Token::new(kind, token.span)], None));
         }
         let typed = source.slice(token.span);
         match &self.splits(word, next)[..] {
             [] => Err(self.unknown(spelling)),
             [split] => {
-                let message = format!("`{typed}` is read as `{}`", shown(word, split));
-                remarks.push(Diagnostic::note(message).at(source, token.span));
                 let piece = |(kind, units): &(Kind, Range<usize>)| {
                     Token::new(kind.clone(), word.span(units.clone()))
                 };
-                Ok(split.iter().map(piece).collect())
+                Ok((split.iter().map(piece).collect(), Some(split.clone())))
             }
             [first, second, ..] => {
                 Err(two_readings(typed, &shown(word, first), &shown(word, second)))
@@ -122,13 +126,13 @@ impl Names {
         for start in 0..units {
             let heads = std::mem::take(&mut ending_at[start]);
             let last = if heads.is_empty() { start } else { units.min(start + self.reach()) };
-            for end in start + 1..=last {
+            for (end, found) in (start + 1..).zip(&mut ending_at[start + 1..=last]) {
                 for kind in self.pieces(word, start..end, next) {
                     let longer = heads
                         .iter()
                         .map(|head| [&head[..], &[(kind.clone(), start..end)]].concat());
-                    let room = 2 - ending_at[end].len();
-                    ending_at[end].extend(longer.take(room));
+                    let room = 2 - found.len();
+                    found.extend(longer.take(room));
                 }
             }
         }

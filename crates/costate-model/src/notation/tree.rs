@@ -89,14 +89,15 @@ impl Tree {
     }
 
     /// `digits` counts those of the powers worked out so far, which cost far more than their text.
-    fn value(&self, source: &Source, digits: &mut usize) -> Result<Expr, Diagnostic> {
+    pub(super) fn value(&self, source: &Source, digits: &mut usize) -> Result<Expr, Diagnostic> {
         let parts = self.children().into_iter().map(|child| child.value(source, digits));
         let expr = self.combine(parts.collect::<Result<_, _>>()?);
         limits::check_defined(&expr).map_err(|error| error.at(source, self.span))?;
         if matches!(self.form, Form::Power(..)) {
-            *digits += expr.factors().iter().map(limits::digits).sum::<usize>();
-            if *digits > limits::POWER_DIGITS {
-                let what = "the number of digits in the powers of this formula";
+            let added: usize = expr.factors().iter().map(limits::digits).sum();
+            *digits += added;
+            if added > 0 && *digits > limits::POWER_DIGITS {
+                let what = "the number of digits in the powers up to here";
                 return Err(limits::exceeded(what, limits::POWER_DIGITS).at(source, self.span));
             }
         }
