@@ -280,6 +280,14 @@ pub struct Fault {
     pub counterexample: Counterexample,
 }
 
+impl Fault {
+    /// A fault that mistakes of method explain, without slips.
+    pub(crate) fn of_method(expected: Expr, causes: Vec<Cause>, at: Counterexample) -> Self {
+        let (slips, corrected) = Default::default();
+        Self { expected, causes, slips, difference: None, corrected, counterexample: at }
+    }
+}
+
 /// A mistake of method.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

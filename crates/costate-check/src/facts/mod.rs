@@ -12,7 +12,7 @@ use costate_model::{Diagnostic, Model, limits};
 use costate_symbolic::pontryagin::{CostateNames, OptimalitySystem};
 use costate_symbolic::stability::{Adjustment, Choice, System, Threshold, threshold};
 use rustc_hash::FxHashMap;
-pub(crate) use spectrum::{Polynomial, inverse, product, spectral_radius};
+pub(crate) use spectrum::{Polynomial, at_point, inverse, product, spectral_radius};
 pub(crate) use world::{Convention, World};
 
 use crate::read::Sense;

@@ -3,6 +3,7 @@
 use costate_algebra::{Budget, Expr, Field, RationalFunction, Ring, Symbol};
 
 use super::Rows;
+use crate::view::Setting;
 
 /// The most products of factors that are tried for one polynomial.
 const MOST_DIVISORS: usize = 200;
@@ -117,6 +118,12 @@ impl Polynomial {
             _ => Vec::new(),
         }
     }
+}
+
+/// A matrix with some names replaced.
+pub(crate) fn at_point(rows: &Rows, point: &Setting) -> Rows {
+    let entry = |entry: &Expr| entry.substitute(|name| point.get(name).cloned());
+    rows.iter().map(|row| row.iter().map(entry).collect()).collect()
 }
 
 pub(crate) fn inverse(rows: &Rows) -> Option<Rows> {

@@ -68,7 +68,7 @@ impl Facts<'_> {
             Sense::Hamiltonian => self.hamiltonian(world),
             Sense::Name(name) => Some(named(name).unwrap_or_else(|| name.into())),
             Sense::Equation(index) => Some(self.state_rate(*index, world)),
-            Sense::Rate(of) => self.rate(&self.formula_of(of, world, named)?, world),
+            Sense::Rate(of) => self.rate(&self.operand(of, world, named)?, world),
             Sense::Partial(of, by) => {
                 let control = self
                     .controls
@@ -78,7 +78,7 @@ impl Facts<'_> {
                 match control {
                     Some(index) => Some(self.optimality()?.controls[index].gradient.clone()),
                     None => Some(
-                        self.definitions(world).derivative(&self.formula_of(of, world, named)?, by),
+                        self.definitions(world).derivative(&self.operand(of, world, named)?, by),
                     ),
                 }
             }
@@ -100,6 +100,16 @@ impl Facts<'_> {
                 )
             }
         }
+    }
+
+    /// A formula that is to be differentiated. Higher derivatives grow fast, so they count as work.
+    fn operand(&self, sense: &Sense, world: &World, named: Named) -> Option<Expr> {
+        const WORK_PER_PART: usize = 10;
+        let formula = self.formula_of(sense, world, named)?;
+        if sense.order() > 0 {
+            self.spend(formula.size().saturating_mul(WORK_PER_PART)).ok()?;
+        }
+        Some(formula)
     }
 
     pub(super) fn definitions(&self, world: &World) -> Cow<'_, Definitions> {
@@ -182,6 +192,12 @@ impl Facts<'_> {
         expr.substitute(turned)
     }
 
+    /// ∂H/∂u for a control.
+    pub fn gradient(&self, index: usize, world: &World) -> Option<Expr> {
+        let sense = Sense::Partial(Box::new(Sense::Hamiltonian), self.controls[index].clone());
+        self.formula_of(&sense, world, &|_| None)
+    }
+
     /// The root of ∂H/∂u for a control, where it has a closed form.
     pub fn stationary(&self, index: usize, world: &World) -> Option<Expr> {
         let Law::ClosedForm { root, .. } = &self.optimality()?.controls[index].law else {
@@ -191,11 +207,7 @@ impl Facts<'_> {
             return Some(self.in_convention(root, world));
         }
         let control = &self.controls[index];
-        let gradient = self.meaning(
-            &Sense::Partial(Box::new(Sense::Hamiltonian), control.clone()),
-            world,
-            &|_| None,
-        )?;
+        let gradient = self.expand(&self.gradient(index, world)?);
         let slope = Some(gradient.derivative(control))
             .filter(|slope| !slope.contains(control) && !slope.is_zero())?;
         Some(-gradient.with(control, &Expr::zero()) / slope)

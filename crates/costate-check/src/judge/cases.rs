@@ -52,22 +52,26 @@ impl Judge<'_> {
         if !verdict.is_correct() {
             return Some(verdict);
         }
-        let plain = View::new(&self.facts.sampler);
         let trial = Trial {
             control: &self.facts.controls[index],
             root,
             optimum: self.facts.expand(&optimum),
             branches: &branches,
         };
+        Some(self.wrong_case(index, &trial, optimum).unwrap_or(verdict))
+    }
+
+    /// The verdict if the wrong case applies at some point, both at the model's values and at others.
+    fn wrong_case(&self, index: usize, trial: &Trial, optimum: Expr) -> Option<Verdict> {
+        let plain = View::new(&self.facts.sampler);
         let views = [plain.and(&self.allowances.values, None), plain];
         let mut failures = views.iter().map(|view| {
             view.samples().find_map(|sample| {
                 trial.failure(view, &sample).map(|branch| (view, sample, branch))
             })
         });
-        let (Some(_), Some((view, sample, branch))) = (failures.next()?, failures.next()?) else {
-            return Some(verdict);
-        };
+        failures.next()??;
+        let (view, sample, branch) = failures.next()??;
         let claimed = match &branch.value {
             Ok(value) if value.unknown().next().is_none() => trial.value(value),
             Ok(value) => {
@@ -76,15 +80,8 @@ impl Judge<'_> {
             Err(error) => return Some(Verdict::Unreadable(error.clone())),
         };
         let counterexample = view.counterexample(&claimed, &trial.optimum, &sample);
-        let mut fault = Fault {
-            expected: optimum,
-            causes: vec![Cause::WrongCase],
-            slips: Vec::new(),
-            difference: None,
-            corrected: Vec::new(),
-            counterexample,
-        };
-        if let Some(found) = self.slip_in_conditions(index, &branches, trial.root.as_ref()) {
+        let mut fault = Fault::of_method(optimum, vec![Cause::WrongCase], counterexample);
+        if let Some(found) = self.slip_in_conditions(index, trial.branches, trial.root.as_ref()) {
             (fault.causes, fault.slips, fault.corrected) =
                 (found.causes, found.slips, found.corrected);
         }

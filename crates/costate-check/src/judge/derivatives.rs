@@ -3,15 +3,15 @@
 use std::rc::Rc;
 
 use costate_algebra::{Expr, Symbol};
-use costate_model::notation::Token;
+use costate_model::notation::{Kind, Token};
 
 use super::Judge;
 use super::equilibrium::DISEASE_FREE;
 use super::question::{Intent, Question};
 use super::views::Place;
 use crate::facts::{Facts, World};
-use crate::formula::Formula;
-use crate::read::{Head, Sense, Side, differentiated, evaluated_at, stem, tokens};
+use crate::formula::{Formula, Part};
+use crate::read::{Head, Sense, Side, Statement, differentiated, evaluated_at, stem, tokens};
 use crate::view::Setting;
 use crate::{Obstacle, Proviso, Subject, Topic, Verdict};
 
@@ -140,7 +140,7 @@ impl Judge<'_> {
         };
         // The rate of a function of the user's own, such as a Lyapunov function, is often written
         // with the help of other facts.
-        let is_total = |part: &crate::formula::Part| {
+        let is_total = |part: &Part| {
             part.reading.names().all(|name| facts.states.contains(name)) && !part.reading.starred
         };
         let is_plain = anchor.parts[..anchor.parts.len() - 1].iter().all(is_total);
@@ -213,9 +213,8 @@ impl Judge<'_> {
         let statements = &self.derivation.statements;
         let is_joined = |later: usize| {
             let (a, b) = (&statements[later - 1], &statements[later]);
-            let is_rate = |statement: &crate::read::Statement| {
-                differentiated(&statement.sides[0].tokens).is_some()
-            };
+            let is_rate =
+                |statement: &Statement| differentiated(&statement.sides[0].tokens).is_some();
             is_rate(a) && is_rate(b) && (a.displays.1 == b.displays.0 || b.lead.trim().is_empty())
         };
         let reach = self.facts.states.len();
@@ -291,5 +290,5 @@ impl Judge<'_> {
 }
 
 pub(super) fn is_zero(side: &[Token]) -> bool {
-    matches!(side, [only] if only.kind == costate_model::notation::Kind::Number("0".into()))
+    matches!(side, [only] if only.kind == Kind::Number("0".into()))
 }

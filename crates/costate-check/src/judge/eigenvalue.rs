@@ -1,6 +1,7 @@
 //! Eigenvalues, as formulas or as numbers.
 
 use costate_algebra::{Expr, Symbol, Univariate};
+use costate_model::Diagnostic;
 use costate_model::notation::{Kind, Token};
 
 use super::derivatives::is_zero;
@@ -10,7 +11,7 @@ use super::views::Place;
 use super::{Judge, together};
 use crate::facts::{Facts, Polynomial};
 use crate::formula::Formula;
-use crate::read::{Head, Side, spelt, stem};
+use crate::read::{Head, Side, spelt};
 use crate::sample::{BITS, Sample};
 use crate::view::View;
 use crate::{Basis, Obstacle, Topic, Verdict};
@@ -19,28 +20,10 @@ impl Judge<'_> {
     /// `λ_1 = −μ`, `λ_{2,3} = (−a ± √Δ)/2`, `λ = −0.1 ± 0.3i`.
     pub(super) fn eigenvalue(&mut self, at: usize) -> Option<()> {
         let (facts, statement) = (self.facts, self.statement(at));
-        let is_label = |side: &&Side| {
-            Head::of(&side.tokens).filter(|head| head.is_name() && head.mark.is_none()).is_some_and(
-                |head| {
-                    let (letter, subscript) = stem(&head.name);
-                    let is_declared = facts
-                        .model
-                        .declared()
-                        .any(|name| name.name().replace('_', "") == head.key());
-                    let is_usual = letter == "lambda"
-                        || VARIABLES.contains(&letter) && statement.is_led_by(&LEADS);
-                    is_usual && !is_declared && subscript.chars().all(|c| c.is_ascii_digit())
-                },
-            )
-        };
+        let is_label = |side: &&Side| self.labels_eigenvalue(at, side);
         let sides: Vec<&Side> = statement.sides.iter().skip_while(is_label).collect();
-        let formulas = |side: &Side| {
-            branches(&side.tokens)
-                .iter()
-                .map(|tokens| self.read(tokens, at))
-                .collect::<Result<Vec<_>, _>>()
-        };
-        let first = formulas(sides.first().filter(|_| sides.len() < statement.sides.len())?);
+        let first =
+            self.read_branches(at, sides.first().filter(|_| sides.len() < statement.sides.len())?);
         let moves = |f: &Formula| {
             !f.is_starred()
                 && f.main().names().any(|name| {
@@ -67,17 +50,30 @@ impl Judge<'_> {
         } else {
             Intent::Possible
         };
-        let judge = |judge: &Self, side: &Side| match branches(&side.tokens)
-            .iter()
-            .map(|tokens| judge.read(tokens, at))
-            .collect::<Result<Vec<_>, _>>()
-        {
+        let judge = |judge: &Self, side: &Side| match judge.read_branches(at, side) {
             Ok(formulas) => together(
                 formulas.iter().filter_map(|formula| judge.judge_eigenvalue(at, formula, intent)),
             ),
             Err(error) => (intent == Intent::Plain).then_some(Verdict::Unreadable(error)),
         };
         self.steps(at, Topic::Eigenvalue.of([]), &sides, &judge)
+    }
+
+    /// Whether a side is a name such as `λ_2`.
+    fn labels_eigenvalue(&self, at: usize, side: &Side) -> bool {
+        let head = Head::of(&side.tokens).filter(|head| head.is_name() && head.mark.is_none());
+        head.is_some_and(|head| {
+            let (letter, subscript) = head.stem();
+            let is_usual = letter == "lambda"
+                || VARIABLES.contains(&letter) && self.statement(at).is_led_by(&LEADS);
+            is_usual
+                && !self.is_model_name(&head.name)
+                && subscript.chars().all(|c| c.is_ascii_digit())
+        })
+    }
+
+    fn read_branches(&self, at: usize, side: &Side) -> Result<Vec<Formula>, Diagnostic> {
+        branches(&side.tokens).iter().map(|tokens| self.read(tokens, at)).collect()
     }
 
     fn judge_eigenvalue(&self, at: usize, formula: &Formula, intent: Intent) -> Option<Verdict> {

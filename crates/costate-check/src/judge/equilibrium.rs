@@ -18,7 +18,7 @@ pub(super) const DISEASE_FREE: [&str; 7] =
 impl Judge<'_> {
     /// `E_0 = (S^0, I^0) = (Λ/μ, 0)`.
     pub(super) fn tuple(&mut self, at: usize) -> Option<()> {
-        let (facts, statement) = (self.facts, self.statement(at));
+        let statement = self.statement(at);
         let sides = statement.sides.iter().filter(|side| shapes::cases(&side.tokens).is_none());
         let tuples: Vec<Vec<&[Token]>> =
             sides.filter_map(|side| shapes::tuple(&side.tokens)).collect();
@@ -65,38 +65,46 @@ impl Judge<'_> {
             let coordinate =
                 |(&state, entry): (&usize, &&[Token])| self.coordinate_of(state, at, entry);
             let coordinates: Vec<Coordinate> = order.iter().zip(tuple).map(coordinate).collect();
-            let formulas = || coordinates.iter().filter_map(|c| c.formula.as_ref().ok());
-            if formulas().any(|f| Facts::holds_any(&f.value, &facts.costates))
-                || formulas().all(|f| facts.controls.iter().any(|u| f.value.as_symbol() == Some(u)))
-            {
+            if self.is_about_controls(&coordinates) {
                 continue;
             }
             if tuple.len() == order.len() {
                 self.equilibrium(&coordinates, says_free, Intent::Plain, true);
-            } else if is_named
-                && !statement.inline
-                && statement.sides[0].span.end > statement.sides[0].span.start + 1
-            {
-                let message = format!(
-                    "this has {} entries, and the model has {} states",
-                    tuple.len(),
-                    order.len()
-                );
-                let error = Diagnostic::error(message)
-                    .hint("name them, as in `(S, I) = (…, …)`")
-                    .at(self.derivation.source, statement.span);
-                self.record(
-                    at,
-                    self.kind(says_free).of([]),
-                    statement.span,
-                    Verdict::Unreadable(error),
-                );
+            } else if is_named {
+                self.miscounted(at, says_free, tuple.len(), order.len());
             }
         }
         Some(())
     }
 
-    fn kind(&self, is_free: bool) -> Topic {
+    /// Whether a tuple holds costates, or lists controls, and so is no equilibrium.
+    fn is_about_controls(&self, coordinates: &[Coordinate]) -> bool {
+        let facts = self.facts;
+        let formulas = || coordinates.iter().filter_map(|c| c.formula.as_ref().ok());
+        formulas().any(|f| Facts::holds_any(&f.value, &facts.costates))
+            || formulas().all(|f| facts.controls.iter().any(|u| f.value.as_symbol() == Some(u)))
+    }
+
+    /// Records that a displayed tuple has the wrong length, unless its name is a lone letter.
+    fn miscounted(&mut self, at: usize, is_free: bool, entries: usize, states: usize) {
+        let statement = self.statement(at);
+        let name = statement.sides[0].span;
+        if statement.inline || name.end <= name.start + 1 {
+            return;
+        }
+        let message = format!("this has {entries} entries, and the model has {states} states");
+        let error = Diagnostic::error(message)
+            .hint("name them, as in `(S, I) = (…, …)`")
+            .at(self.derivation.source, statement.span);
+        self.record(
+            at,
+            self.equilibrium_topic(is_free).of([]),
+            statement.span,
+            Verdict::Unreadable(error),
+        );
+    }
+
+    fn equilibrium_topic(&self, is_free: bool) -> Topic {
         match self.facts.model.epidemic {
             None => Topic::Equilibrium,
             Some(_) if is_free => Topic::DiseaseFree,
@@ -112,15 +120,15 @@ impl Judge<'_> {
             .vocabulary
             .find(&head.name)
             .and_then(|name| states.iter().position(|state| state == name));
-        let is_model_name =
-            self.facts.model.declared().any(|name| name.name().replace('_', "") == head.key());
         let is_tagged = |state: &Symbol| {
             let tag = head.key().strip_prefix(&state.name().replace('_', "")).map(str::to_owned);
             tag.is_some_and(|tag| ["0", "1", "2", "e", "eq", "star", "s"].contains(&tag.as_str()))
         };
         let is_plain = head.power.is_none() && head.mark != Some(Mark::Prime);
         declared
-            .or_else(|| states.iter().position(is_tagged).filter(|_| !is_model_name))
+            .or_else(|| {
+                states.iter().position(is_tagged).filter(|_| !self.is_model_name(&head.name))
+            })
             .filter(|_| is_plain)
     }
 
@@ -214,7 +222,7 @@ impl Judge<'_> {
     ) -> Option<()> {
         let facts = self.facts;
         let (is_free, verdicts) = self.judge_coordinates(coordinates, says_free, intent);
-        let topic = self.kind(is_free);
+        let topic = self.equilibrium_topic(is_free);
         let judged: Vec<(&Coordinate, Verdict)> = coordinates
             .iter()
             .zip(verdicts)

@@ -14,6 +14,9 @@ use crate::{Cause, Fault, Proviso, SlipKind};
 /// The cost from which a mend explains less than a parameter that was left out does.
 const FAR_FETCHED: f64 = 3.0;
 
+/// The miss that is meant, the mistakes of method in it, and the mend of what they leave.
+type Explanation<'m> = (Miss<'m>, Vec<Cause>, Option<Mend>);
+
 impl Judge<'_> {
     /// The name that makes a claim right in place of its one unknown word.
     pub(super) fn meant_name(
@@ -81,38 +84,12 @@ impl Judge<'_> {
     }
 
     /// Tries the explanations from the simplest on: a mistake of method, one slip, both, more slips.
-    fn explain<'m>(
-        &self,
-        misses: &[Miss<'m>],
-        question: &Question,
-    ) -> (Miss<'m>, Vec<Cause>, Option<Mend>) {
-        let mender = |miss: &Miss<'m>, truth: &Expr| {
-            let is_searchable = !miss.view.rounds || !miss.formula.value.is_constant();
-            is_searchable.then(|| {
-                Mender::new(
-                    self.derivation,
-                    self.facts,
-                    miss.formula,
-                    truth,
-                    &question.forms,
-                    miss.view,
-                )
-            })?
-        };
+    fn explain<'m>(&self, misses: &[Miss<'m>], question: &Question) -> Explanation<'m> {
         let rivals = self.rivals(question);
-        let holds =
-            |miss: &Miss, rival: &Expr| miss.view.is_near(miss.formula, &self.facts.expand(rival));
-        let exact = rivals.iter().find_map(|(causes, rival)| {
-            Some((misses.iter().find(|miss| holds(miss, rival))?, causes))
-        });
-        if let Some((miss, causes)) = exact {
-            let mut mend = mender(miss, miss.truth).and_then(|mender| mender.single());
-            // What a constant total leaves out is no slip of the pen.
-            if let (Some(mend), Some(Cause::HeldConstant(..))) = (&mut mend, causes.first()) {
-                mend.slips.clear();
-            }
-            return (*miss, causes.clone(), mend);
+        if let Some(found) = self.by_method(misses, question, &rivals) {
+            return found;
         }
+        let mender = |miss: &Miss<'m>, truth: &Expr| self.mender(miss, truth, question);
         let mut likeliest = misses.to_vec();
         let is_stretched = |proviso: &Proviso| {
             matches!(proviso, Proviso::AsTotal | Proviso::ParameterFormulas | Proviso::Stationary)
@@ -127,7 +104,7 @@ impl Judge<'_> {
                 .iter()
                 .take(most)
                 .filter_map(|(miss, mender)| Some((*miss, Vec::new(), Some(search(mender)?))));
-            let cost = |found: &(Miss, Vec<Cause>, Option<Mend>)| {
+            let cost = |found: &Explanation| {
                 found.2.as_ref().map_or(0.0, |mend| (mend.cost * 2.0).floor())
             };
             found.min_by(|a, b| cost(a).total_cmp(&cost(b)))
@@ -149,10 +126,43 @@ impl Judge<'_> {
             return single.unwrap_or((misses[0], Vec::new(), None));
         }
         let (found, special) = (more(), self.special_case(misses));
-        let is_likely = |found: &(Miss, Vec<Cause>, Option<Mend>)| {
+        let is_likely = |found: &Explanation| {
             special.is_none() || found.2.as_ref().is_some_and(|mend| mend.cost < FAR_FETCHED)
         };
         found.filter(is_likely).unwrap_or((misses[0], Vec::from_iter(special), None))
+    }
+
+    /// The explanation if a claim is just what mistakes of method give.
+    fn by_method<'m>(
+        &self,
+        misses: &[Miss<'m>],
+        question: &Question,
+        rivals: &[(Vec<Cause>, Expr)],
+    ) -> Option<Explanation<'m>> {
+        let holds =
+            |miss: &Miss, rival: &Expr| miss.view.is_near(miss.formula, &self.facts.expand(rival));
+        let (miss, causes) = rivals.iter().find_map(|(causes, rival)| {
+            Some((misses.iter().find(|miss| holds(miss, rival))?, causes))
+        })?;
+        let mut mend = self.mender(miss, miss.truth, question).and_then(|mender| mender.single());
+        // What a constant total leaves out is no slip of the pen.
+        if let (Some(mend), Some(Cause::HeldConstant(..))) = (&mut mend, causes.first()) {
+            mend.slips.clear();
+        }
+        Some((*miss, causes.clone(), mend))
+    }
+
+    /// The search for mends towards `truth`. A rounded number has none.
+    fn mender<'m>(
+        &'m self,
+        miss: &Miss<'m>,
+        truth: &Expr,
+        question: &Question,
+    ) -> Option<Mender<'m>> {
+        if miss.view.rounds && miss.formula.value.is_constant() {
+            return None;
+        }
+        Mender::new(self.derivation, self.facts, miss.formula, truth, &question.forms, miss.view)
     }
 
     /// How many names one of a claim and its truth has and the other lacks.

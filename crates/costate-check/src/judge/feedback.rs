@@ -138,13 +138,6 @@ impl Judge<'_> {
         self.chain(at, Topic::LieDerivative.of([]), &self.right(at), &question)
     }
 
-    fn is_model_name(&self, word: &str) -> bool {
-        self.facts
-            .model
-            .declared()
-            .any(|name| name.name().replace('_', "") == word.replace('_', ""))
-    }
-
     /// The names in a formula that stand for new inputs: `v`, `v_1`, or `w` or `ν` in their place.
     fn new_inputs(&self, formula: &Formula) -> Vec<Symbol> {
         let is_new = |name: &&Symbol| {
@@ -191,22 +184,7 @@ impl Judge<'_> {
             })
         };
         let model = self.plant_model();
-        let law = |chosen: Loop| {
-            let linearised =
-                self.linearised(&model, &chosen).filter(|_| chosen.inputs.contains(&index))?;
-            let mut law =
-                linearised.laws[chosen.inputs.iter().position(|&input| input == index)?].clone();
-            for (place, channel) in linearised.channels.iter().enumerate() {
-                let is_its = |name: &&Symbol| {
-                    chosen.inputs.len() == 1 || stem(name.name()).1 == (place + 1).to_string()
-                };
-                law = names
-                    .iter()
-                    .find(is_its)
-                    .map_or(law.clone(), |name| law.with(&channel.new_input, &name.into()));
-            }
-            Some((chosen, law))
-        };
+        let law = |chosen: Loop| self.law(&model, &chosen, index, &names).map(|law| (chosen, law));
         let laws: Vec<(Loop, Expr)> = self.loops(at).into_iter().filter_map(law).collect();
         let ask = |laws: &[(Loop, Expr)]| {
             Question::any_of(laws.iter().map(|(_, law)| law.clone())).at(vec![Place::Anywhere])
@@ -229,6 +207,21 @@ impl Judge<'_> {
                 Err(error) => Some(crate::Verdict::Unreadable(error)),
             },
         )
+    }
+
+    /// A loop's law for one control, in the user's `names` for the new inputs.
+    fn law(&self, model: &Model, chosen: &Loop, control: usize, names: &[Symbol]) -> Option<Expr> {
+        let linearised = self.linearised(model, chosen)?;
+        let mut law = linearised.laws[chosen.inputs.iter().position(|&u| u == control)?].clone();
+        for (place, channel) in linearised.channels.iter().enumerate() {
+            let is_its = |name: &&Symbol| {
+                chosen.inputs.len() == 1 || stem(name.name()).1 == (place + 1).to_string()
+            };
+            if let Some(name) = names.iter().find(is_its) {
+                law = law.with(&channel.new_input, &name.into());
+            }
+        }
+        Some(law)
     }
 
     /// In a section on the zero dynamics, equilibria, R0 and spectra are those of another system.

@@ -1,4 +1,6 @@
-//! Matrices, entry by entry and in the user's order of the states; and the Jacobian.
+//! Matrices, entry by entry and in the user's order of the states.
+
+use std::rc::Rc;
 
 use costate_algebra::{Expr, Symbol};
 use costate_model::notation::{Bracket, Kind, Token};
@@ -7,13 +9,13 @@ use costate_model::{Diagnostic, Span};
 use super::Judge;
 use super::coordinates::without_place;
 use super::question::Question;
-use super::spectrum::VARIABLES;
 use super::split::split_topic;
 use super::views::Place;
 use crate::facts::{Rows, World};
 use crate::formula::Formula;
+use crate::read::Head;
 use crate::read::shapes::{self, Grid};
-use crate::read::{Head, Mark, spelt};
+use crate::view::View;
 use crate::{Obstacle, Proviso, Topic, Verdict};
 
 /// The most orders of the states that are tried for one matrix.
@@ -81,121 +83,6 @@ impl Judge<'_> {
         grid.rows.iter().map(|row| row.iter().map(cell).collect()).collect()
     }
 
-    fn jacobian(&mut self, at: usize, head: Option<&Head>, mut cells: Cells) -> Option<()> {
-        let shift = take_variable(&mut cells);
-        let (facts, statement) = (self.facts, self.statement(at));
-        let is_named = head.is_some_and(|head| {
-            head.name.starts_with('J') || ["Df", "DF"].contains(&head.name.as_str())
-        });
-        let places = self.places_named(at, head.filter(|_| is_named));
-        let at_rest = !matches!(places[0], Place::Anywhere);
-        let rows_in = |world: &World| {
-            let is_moved = at_rest
-                && world
-                    .stated
-                    .keys()
-                    .any(|sense| matches!(sense, crate::read::Sense::DiseaseFree(_)));
-            let point = if is_moved { facts.disease_free(world)? } else { Default::default() };
-            let row = |row: Vec<Expr>| {
-                row.iter().map(|entry| entry.substitute(|name| point.get(name).cloned())).collect()
-            };
-            let mut rows: Rows = facts.jacobian(world).into_iter().map(row).collect();
-            for (place, row) in rows.iter_mut().enumerate() {
-                if let Some(shift) = &shift {
-                    row.iter_mut()
-                        .filter(|_| !shift.has_minus_sign())
-                        .for_each(|entry| *entry = entry.negate_terms());
-                    row[place] = &row[place] + shift;
-                }
-            }
-            Some(rows)
-        };
-        let ours = Ours {
-            topic: Topic::Jacobian,
-            states: facts.states.clone(),
-            rows_in: &rows_in,
-            places,
-        };
-        let is_meant = is_named || statement.is_led_by(&["jacobi"]) && statement.sides.len() == 1;
-        self.entries(at, &cells, &ours, is_meant, &|_, _| None).map(drop)
-    }
-
-    /// Where `J(E_0)`, `J^*` or a plain `J` may be meant, the likeliest first.
-    pub(super) fn places_named(&self, at: usize, head: Option<&Head>) -> Vec<Place> {
-        let label = head
-            .map(|head| {
-                format!(
-                    "{}{}",
-                    head.name.get(1..).unwrap_or_default().replace('_', ""),
-                    spelt(head.argument)
-                )
-            })
-            .unwrap_or_default();
-        let mark = head.and_then(|head| head.mark);
-        let is_general = label.split(',').all(|name| {
-            name.is_empty()
-                || self.facts.states.iter().any(|state| state.name().replace('_', "") == name)
-                || name == "x"
-                || name == "X"
-        });
-        let says_free = label.ends_with('0') && !label.contains('*')
-            || label.to_lowercase().contains("dfe")
-            || mark == Some(Mark::Zero);
-        let statement = self.statement(at);
-        let has_plain_states = self.derivation.mentions(at, &self.facts.states)
-            && !statement.tokens().any(|token| matches!(token.kind, Kind::Star | Kind::Accent(_)));
-        let is_at_rest = !is_general
-            || mark.is_some()
-            || !has_plain_states
-            || statement.is_led_by(&["endemi", "there"]);
-        match self.facts.model.epidemic {
-            Some(_) if says_free => vec![Place::DiseaseFree],
-            Some(_) => [Place::Anywhere, Place::DiseaseFree]
-                .into_iter()
-                .chain(is_at_rest.then_some(Place::Equilibrium))
-                .collect(),
-            None => [Place::Anywhere]
-                .into_iter()
-                .chain(is_at_rest.then_some(Place::Equilibrium))
-                .collect(),
-        }
-    }
-
-    /// `J_{12} = …` or `J(1, 2) = …`, where no matrix has used it.
-    pub(super) fn jacobian_entry(&mut self, at: usize) -> Option<()> {
-        let (facts, head) = (self.facts, self.head(at).filter(|_| !self.settled[at])?);
-        let subscript = head.name.strip_prefix(['J', 'j'])?.trim_start_matches('_');
-        let label = if head.argument.is_empty() {
-            subscript.replace('_', ",")
-        } else {
-            spelt(head.argument)
-        };
-        let index = |name: &str| {
-            let by_number = self.derivation.numbered(name);
-            by_number.or_else(|| {
-                facts
-                    .states
-                    .iter()
-                    .position(|state| state.name().replace('_', "") == name.replace(',', ""))
-            })
-        };
-        let (row, column) = (1..label.len()).find_map(|cut| {
-            index(label[..cut].trim_end_matches(','))
-                .zip(index(label[cut..].trim_start_matches(',')))
-        })?;
-        let truth_in =
-            |world: &World| Some(facts.jacobian(world).swap_remove(row).swap_remove(column));
-        let question =
-            Question { truth_in: Some(&truth_in), ..Question::new(truth_in(&self.world)?) }
-                .at(self.places_named(at, None));
-        self.chain(
-            at,
-            Topic::Jacobian.of([&facts.states[row], &facts.states[column]]),
-            &self.right(at),
-            &question,
-        )
-    }
-
     /// Judges each entry, in the order of states that fits best, and gives that order. Unless the
     /// matrix `is_meant` to be ours, it is taken so only if most of its entries agree.
     pub(super) fn entries(
@@ -210,13 +97,7 @@ impl Judge<'_> {
         let is_vector = rows[0].len() == 1 && rows.len() > 1;
         let width = if is_vector { 1 } else { cells.len() };
         if cells.len() > rows.len() || cells.iter().any(|row| row.len() != width) {
-            let message = format!(
-                "this matrix should be square, with at most {} rows, and it is not",
-                rows.len()
-            );
-            let span = self.statement(at).span;
-            let error = Diagnostic::error(message).at(self.derivation.source, span);
-            is_meant.then(|| self.record(at, ours.topic.of([]), span, Verdict::Unreadable(error)));
+            is_meant.then(|| self.misshapen(at, ours.topic, rows.len()));
             return None;
         }
         let order = self.order(cells, &rows, ours);
@@ -237,62 +118,69 @@ impl Judge<'_> {
             question
         };
         let questions: Vec<Question> = (0..truth_in.len()).map(question).collect();
-        let flat = || cells.iter().flatten().zip(&questions);
+        let verdicts = self.judge_cells(cells, &questions, is_meant)?;
+        for (place, ((span, _), verdict)) in cells.iter().flatten().zip(verdicts).enumerate() {
+            let Some(verdict) = verdict else { continue };
+            let (i, j) = index(place);
+            let names = [&ours.states[i]].into_iter().chain((!is_vector).then(|| &ours.states[j]));
+            let verdict =
+                if ours.topic == Topic::Jacobian { verdict } else { without_place(verdict) };
+            self.record(at, ours.topic.of(names), *span, verdict);
+        }
+        Some(order)
+    }
+
+    fn misshapen(&mut self, at: usize, topic: Topic, rows: usize) {
+        let message =
+            format!("this matrix should be square, with at most {rows} rows, and it is not");
+        let span = self.statement(at).span;
+        let error = Diagnostic::error(message).at(self.derivation.source, span);
+        self.record(at, topic.of([]), span, Verdict::Unreadable(error));
+    }
+
+    /// The verdict on each cell, row by row and all in one view; none if the matrix is not ours.
+    fn judge_cells(
+        &self,
+        cells: &Cells,
+        questions: &[Question],
+        is_meant: bool,
+    ) -> Option<Vec<Option<Verdict>>> {
+        let flat = || cells.iter().flatten().map(|(_, cell)| cell).zip(questions);
         let readable: Vec<_> = flat()
-            .filter_map(|((_, cell), q)| {
+            .filter_map(|(cell, q)| {
                 Some((cell.as_ref().ok().filter(|f| f.unknown().next().is_none())?, q))
             })
             .collect();
-        if 2 * readable.len() < questions.len()
-            && (!is_meant || readable.iter().all(|(f, _)| f.value.is_zero()))
-        {
+        let filled: Vec<_> =
+            readable.iter().copied().filter(|(formula, _)| !formula.value.is_zero()).collect();
+        if 2 * readable.len() < questions.len() && (!is_meant || filled.is_empty()) {
             return None;
         }
         let views = self.best_views(&readable);
-        let filled: Vec<_> =
-            readable.iter().copied().filter(|(formula, _)| !formula.value.is_zero()).collect();
         if !is_meant
             && views.first().is_none_or(|view| 2 * self.score(&filled, view) <= filled.len().max(1))
         {
             return None;
         }
-        let verdict = |((span, cell), question): (
-            &(Span, Result<Formula, Diagnostic>),
-            &Question,
-        )| match cell {
-            Ok(formula) => (*span, self.verdict_in(formula, question, &views)),
-            Err(error) => (*span, Some(Verdict::Unreadable(error.clone()))),
-        };
-        let verdicts: Vec<_> = flat().map(verdict).collect();
-        for (place, (span, verdict)) in verdicts.into_iter().enumerate() {
-            let (i, j) = index(place);
-            let names = [&ours.states[i], &ours.states[j]];
-            let verdict =
-                if ours.topic == Topic::Jacobian { verdict } else { verdict.map(without_place) };
-            verdict.map(|verdict| {
-                self.record(
-                    at,
-                    ours.topic.of(names.into_iter().take(if is_vector { 1 } else { 2 })),
-                    span,
-                    verdict,
-                )
-            });
-        }
-        Some(order)
+        let verdicts = flat().map(|(cell, question)| match cell {
+            Ok(formula) => self.verdict_in(formula, question, &views),
+            Err(error) => Some(Verdict::Unreadable(error.clone())),
+        });
+        Some(verdicts.collect())
     }
 
     /// Which of our rows each of the user's is. The model's order wins a tie.
     pub(super) fn order(&self, cells: &Cells, rows: &Rows, ours: &Ours) -> Vec<usize> {
-        let plain = crate::view::View::new(&self.facts.sampler);
+        let plain = View::new(&self.facts.sampler);
         let free = self
             .facts
             .threshold()
             .filter(|_| ours.places.iter().any(|p| matches!(p, Place::DiseaseFree)));
         let free = free
             .and_then(|_| self.facts.disease_free(&self.world))
-            .map(|point| plain.and(&std::rc::Rc::new(point), None));
+            .map(|point| plain.and(&Rc::new(point), None));
         let sample = self.facts.sampler.sample(1);
-        let zeros = std::rc::Rc::new(
+        let zeros = Rc::new(
             self.facts.controls.iter().map(|control| (control.clone(), Expr::zero())).collect(),
         );
         let views = [plain].into_iter().chain(free).flat_map(|view| [view.and(&zeros, None), view]);
@@ -336,18 +224,6 @@ impl Judge<'_> {
             known.into_iter().chain(arrangements(rows.len(), cells.len())).collect();
         all.into_iter().rev().max_by_key(merit).unwrap_or_default()
     }
-}
-
-/// The −λ of J − λI, or the λ of λI − J. The cells then know that name.
-fn take_variable(cells: &mut Cells) -> Option<Expr> {
-    let corner = cells.first()?.first()?.1.as_ref().ok()?;
-    let (variable, _) =
-        corner.unknown().find(|(name, _)| VARIABLES.contains(&name.name()))?.clone();
-    let shift = corner.value.derivative(&variable).as_integer().filter(|slope| slope.abs() == 1)?;
-    for formula in cells.iter_mut().flatten().filter_map(|(_, cell)| cell.as_mut().ok()) {
-        *formula = formula.with_meaning(&variable, &Expr::from(&variable));
-    }
-    Some(Expr::integer(shift) * Expr::from(variable))
 }
 
 /// Ordered choices of `size` out of `count`, those in rising order first.

@@ -1,6 +1,7 @@
 //! Each statement of a derivation, recognised and judged.
 
 mod cases;
+mod clamps;
 mod control;
 mod coordinates;
 mod derivatives;
@@ -8,6 +9,7 @@ mod eigenvalue;
 mod equilibrium;
 mod explain;
 mod feedback;
+mod jacobian;
 mod matrix;
 mod numbering;
 mod optimality;
@@ -16,6 +18,7 @@ mod question;
 mod spectrum;
 mod split;
 mod threshold;
+mod transversality;
 mod views;
 
 use std::cell::{Cell, RefCell};
@@ -31,7 +34,7 @@ use crate::facts::{Convention, Facts, World};
 use crate::formula::Formula;
 use crate::read::{Derivation, Head, Side, Statement, shapes};
 use crate::view::Setting;
-use crate::{Basis, Cause, Claim, Subject, Topic, Verdict};
+use crate::{Basis, Cause, Claim, Obstacle, Subject, Topic, Verdict};
 
 pub(crate) struct Judge<'j> {
     derivation: &'j Derivation<'j>,
@@ -193,6 +196,23 @@ impl<'j> Judge<'j> {
         name.is_some_and(|name| self.facts.controls.contains(name))
     }
 
+    /// Whether the model declares a word, underscores apart.
+    fn is_model_name(&self, word: &str) -> bool {
+        let word = word.replace('_', "");
+        self.facts.model.declared().any(|name| name.name().replace('_', "") == word)
+    }
+
+    /// Whether a word means nothing in the derivation.
+    fn is_unknown(&self, word: &str) -> bool {
+        let symbol = self.derivation.vocabulary.find(word);
+        symbol.is_none_or(|symbol| self.derivation.vocabulary.variables.contains(symbol))
+    }
+
+    fn undecided(&mut self, at: usize, topic: Topic, obstacle: Obstacle) -> Option<()> {
+        self.record(at, topic.of([]), self.statement(at).span, Verdict::Undecided(obstacle));
+        Some(())
+    }
+
     fn statement(&self, at: usize) -> &'j Statement {
         &self.derivation.statements[at]
     }
@@ -272,10 +292,12 @@ impl<'j> Judge<'j> {
     /// Only the first step that fails is explained.
     fn each_step(&self, sides: &[&Side], judge: &dyn Fn(&Self, &Side) -> Option<Verdict>) -> Steps {
         let was_brief = self.is_brief.get();
-        let mut judged = Steps::new();
+        let (mut judged, mut has_failed) = (Steps::new(), false);
         for side in sides {
-            judged.extend(judge(self, side).map(|verdict| (side.span, verdict)));
-            self.is_brief.set(was_brief || judged.iter().any(|(_, verdict)| !verdict.is_correct()));
+            let Some(verdict) = judge(self, side) else { continue };
+            has_failed |= !verdict.is_correct();
+            self.is_brief.set(was_brief || has_failed);
+            judged.push((side.span, verdict));
         }
         self.is_brief.set(was_brief);
         judged

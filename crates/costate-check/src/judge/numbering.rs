@@ -4,7 +4,7 @@ use costate_algebra::Expr;
 
 use crate::facts::{Facts, World};
 use crate::formula::Formula;
-use crate::read::{Derivation, Head, differentiated};
+use crate::read::{Derivation, Head, Statement, differentiated};
 
 /// The state that each number stands for, if that is not the model's order. The Hamiltonian says
 /// so by what each costate multiplies; without one, a whole list of the equations does.
@@ -41,7 +41,7 @@ fn by_hamiltonian(derivation: &Derivation, facts: &Facts) -> Option<Vec<usize>> 
 }
 
 fn by_equations(derivation: &Derivation, facts: &Facts) -> Option<Vec<usize>> {
-    let state = |statement: &crate::read::Statement| {
+    let state = |statement: &Statement| {
         let name = derivation.vocabulary.find(&differentiated(&statement.sides[0].tokens)?)?;
         facts.states.iter().position(|state| state == name).filter(|_| !statement.inline)
     };

@@ -2,6 +2,7 @@
 
 use costate_algebra::Symbol;
 use costate_model::notation::{Kind, Token};
+use costate_model::{Diagnostic, State};
 
 use super::Judge;
 use super::derivatives::is_zero;
@@ -44,19 +45,7 @@ impl Judge<'_> {
             .iter()
             .find(|state| Some(&state.symbol) == marked && statement.sides.len() == 2)
         {
-            let intent = if model.epidemic.is_some() { Intent::Possible } else { Intent::Plain };
-            let initial = model.values().apply(
-                state
-                    .initial
-                    .as_ref()
-                    .filter(|value| !value.is_zero() || intent == Intent::Plain)?,
-            );
-            return self.chain(
-                at,
-                Topic::Value.of([&state.symbol]),
-                &[last],
-                &Question::new(initial).with_intent(intent),
-            );
+            return self.initial_value(at, state, last);
         }
         let truth = match (
             spelt(head.argument).as_str(),
@@ -89,6 +78,15 @@ impl Judge<'_> {
             Intent::Possible
         });
         self.chain(at, Topic::Value.of([name]), &[last], &question).or(Some(()))
+    }
+
+    fn initial_value(&mut self, at: usize, state: &State, side: &Side) -> Option<()> {
+        let model = self.facts.model;
+        let intent = if model.epidemic.is_some() { Intent::Possible } else { Intent::Plain };
+        let initial =
+            state.initial.as_ref().filter(|value| !value.is_zero() || intent == Intent::Plain)?;
+        let question = Question::new(model.values().apply(initial)).with_intent(intent);
+        self.chain(at, Topic::Value.of([&state.symbol]), &[side], &question)
     }
 
     /// A definition of the model's, or the steps of the user's own abbreviation.
@@ -203,7 +201,7 @@ impl Judge<'_> {
         {
             return Some(());
         }
-        let rate = |state: &costate_model::State, intent| {
+        let rate = |state: &State, intent| {
             Question::any_of([&other.value + &state.rate, &other.value + state.rate.negate_terms()])
                 .at(vec![Place::Anywhere])
                 .with_intent(intent)
@@ -234,7 +232,7 @@ impl Judge<'_> {
     }
 
     /// The error in a displayed formula that is made of the model's names and yet cannot be parsed.
-    fn broken(&self, at: usize, side: &Side) -> Option<costate_model::Diagnostic> {
+    fn broken(&self, at: usize, side: &Side) -> Option<Diagnostic> {
         let words = || side.tokens.iter().filter_map(Token::word);
         let known = words().filter(|word| !self.is_unknown(word)).count();
         let is_formula = |token: &Token| {

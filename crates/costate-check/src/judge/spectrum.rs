@@ -1,13 +1,13 @@
 //! Characteristic polynomials and their coefficients.
 
-use costate_algebra::{Budget, Expr, Symbol};
-use costate_model::notation::{Form, Kind};
+use costate_algebra::{Budget, Expr, Symbol, Truth};
+use costate_model::notation::{Bracket, Form, Kind, Tree};
 
 use super::Judge;
 use super::derivatives::is_zero;
 use super::question::{Intent, Question};
 use super::views::Place;
-use crate::facts::{Facts, Polynomial, Rows};
+use crate::facts::{Facts, Polynomial, Rows, at_point};
 use crate::formula::{Formula, as_written};
 use crate::read::{Head, Side};
 use crate::{Basis, Obstacle, Proviso, Topic, Verdict};
@@ -24,6 +24,15 @@ pub(super) struct Candidate {
     pub proviso: Option<Proviso>,
 }
 
+impl Candidate {
+    fn question<'q>(&self, truths: impl IntoIterator<Item = Expr>) -> Question<'q> {
+        Question {
+            truths: truths.into_iter().map(|truth| (truth, self.proviso.clone())).collect(),
+            ..Question::any_of([]).at(vec![self.place.clone()])
+        }
+    }
+}
+
 impl Judge<'_> {
     /// The matrices that a statement may be about, the likeliest first, each worked out when asked for.
     pub(super) fn candidates(
@@ -32,18 +41,7 @@ impl Judge<'_> {
         is_starred: bool,
     ) -> impl Iterator<Item = Candidate> {
         let facts = self.facts;
-        let free = move |rows: Rows| {
-            let point = facts.disease_free(&self.world)?;
-            Some(
-                rows.iter()
-                    .map(|row| {
-                        row.iter()
-                            .map(|entry| entry.substitute(|name| point.get(name).cloned()))
-                            .collect()
-                    })
-                    .collect(),
-            )
-        };
+        let free = move |rows: Rows| Some(at_point(&rows, &facts.disease_free(&self.world)?));
         let build = move |kind: usize| {
             let (rows, place, proviso): (Rows, _, _) = match kind {
                 0 => (free(facts.jacobian(&self.world))?, Place::DiseaseFree, None),
@@ -95,7 +93,7 @@ impl Judge<'_> {
         let first = &statement.sides[0];
         let has_bars = first.tokens.iter().any(|token| {
             matches!(token.kind, Kind::Other('|') | Kind::Begin(_))
-                || token.kind == Kind::Open(costate_model::notation::Bracket::Bars)
+                || token.kind == Kind::Open(Bracket::Bars)
         });
         let is_equation = statement.sides.iter().any(|side| is_zero(&side.tokens));
         let read = |side: &&Side| {
@@ -135,16 +133,9 @@ impl Judge<'_> {
         intent: Intent,
     ) -> Option<Verdict> {
         let power = Expr::from(variable);
-        let ask = |candidate: &Candidate, truths: Vec<Expr>| Question {
-            truths: truths.into_iter().map(|truth| (truth, candidate.proviso.clone())).collect(),
-            ..Question::any_of([]).at(vec![candidate.place.clone()])
-        };
         let whole = |candidate: &Candidate| {
             let divisors = Polynomial::divisors(&candidate.factors, coefficients.len() - 1, &power);
-            ask(
-                candidate,
-                divisors.into_iter().map(|(_, written)| &coefficients[0] * written).collect(),
-            )
+            candidate.question(divisors.into_iter().map(|(_, written)| &coefficients[0] * written))
         };
         let mut tried: Vec<Candidate> = Vec::new();
         let mut holds = None;
@@ -160,38 +151,44 @@ impl Judge<'_> {
         let named = named_coefficients(&formula, variable, self.facts.states.len());
         if let Some(verdict) = holds {
             for (name, place, _) in named.iter().flatten() {
-                self.record(
-                    *place,
-                    Topic::Coefficient.of([name]),
-                    self.statement(*place).span,
-                    verdict.clone(),
-                );
+                let span = self.statement(*place).span;
+                self.record(*place, Topic::Coefficient.of([name]), span, verdict.clone());
             }
             return Some(verdict);
         }
         if intent != Intent::Plain || tried.is_empty() {
             return (intent == Intent::Plain).then_some(Verdict::Undecided(Obstacle::GaveUp));
         }
-        let mut likeliest = 0;
-        for group in named {
-            let Some((best, truths)) = self.closest_factor(&group, &formula, &tried, &power) else {
-                continue;
-            };
-            likeliest = best;
-            for ((name, place, _), truth) in group.iter().zip(truths) {
-                self.chain(
-                    *place,
-                    Topic::Coefficient.of([name]),
-                    &self.right(*place),
-                    &ask(&tried[best], vec![truth.clone()]),
-                );
-                formula = formula.with_meaning(name, &truth);
-            }
-        }
+        let likeliest = self.judge_coefficients(&named, &mut formula, &tried, &power);
         let has_divisor = |candidate: &&Candidate| !whole(candidate).truths.is_empty();
         let candidate = tried[likeliest..].iter().chain(&tried).find(has_divisor)?;
         let question = self.nearest_first(&formula, whole(candidate));
         self.verdict(&formula, &question)
+    }
+
+    /// Judges the named coefficients of a wrong polynomial, and gives them their true values in it.
+    /// The result is the index of the candidate that they belong to.
+    fn judge_coefficients(
+        &mut self,
+        named: &[Vec<Named>],
+        formula: &mut Formula,
+        candidates: &[Candidate],
+        power: &Expr,
+    ) -> usize {
+        let mut likeliest = 0;
+        for group in named {
+            let Some((best, truths)) = self.closest_factor(group, formula, candidates, power)
+            else {
+                continue;
+            };
+            likeliest = best;
+            for ((name, place, _), truth) in group.iter().zip(truths) {
+                let question = candidates[best].question([truth.clone()]);
+                self.chain(*place, Topic::Coefficient.of([name]), &self.right(*place), &question);
+                *formula = formula.with_meaning(name, &truth);
+            }
+        }
+        likeliest
     }
 
     /// Whether a polynomial divides the characteristic one at an equilibrium, where more factors
@@ -297,7 +294,7 @@ type Named = (Symbol, usize, Slot);
 fn named_coefficients(formula: &Formula, variable: &Symbol, most: usize) -> Vec<Vec<Named>> {
     let tree = formula.main().tree.bare();
     let factors = if matches!(tree.form, Form::Product(_)) { tree.children() } else { vec![tree] };
-    let group = |factor: &costate_model::notation::Tree| {
+    let group = |factor: &Tree| {
         let coefficients =
             in_powers(&as_written(factor), variable, most).filter(|all| all.len() > 2)?;
         let named = |(place, coefficient): (usize, &Expr)| {
@@ -328,10 +325,7 @@ fn in_powers(polynomial: &Expr, variable: &Symbol, most: usize) -> Option<Vec<Ex
             .push(Some(derivative.with(variable, &Expr::zero())).filter(|c| !c.is_undefined())?);
         derivative = derivative.derivative(variable) / Expr::integer(coefficients.len() as i64);
     }
-    while coefficients
-        .pop_if(|last| last.vanishes(Budget::default()) == costate_algebra::Truth::True)
-        .is_some()
-    {}
+    while coefficients.pop_if(|last| last.vanishes(Budget::default()) == Truth::True).is_some() {}
     coefficients.reverse();
     Some(coefficients)
 }

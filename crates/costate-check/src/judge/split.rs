@@ -6,7 +6,7 @@ use costate_symbolic::stability::Inflow;
 use super::Judge;
 use super::matrix::{Cells, Ours};
 use super::views::Place;
-use crate::facts::{Facts, Rows, World, inverse, product, spectral_radius};
+use crate::facts::{Facts, Rows, World, at_point, inverse, product, spectral_radius};
 use crate::read::{Head, Statement, shapes};
 use crate::{Claim, Proviso, Topic, Verdict};
 
@@ -173,10 +173,7 @@ impl Judge<'_> {
         first_claim: usize,
     ) -> Option<()> {
         let point = self.facts.disease_free(&self.world)?;
-        let at_rest = |row: Vec<Expr>| {
-            row.iter().map(|entry| entry.substitute(|name| point.get(name).cloned())).collect()
-        };
-        let theirs: Rows = placed(cells, ours, order)?.into_iter().map(at_rest).collect();
+        let theirs = at_point(&placed(cells, ours, order)?, &point);
         let claims = &self.claims[first_claim..];
         let is_other = |claim: &Claim| matches!(&claim.verdict, Verdict::Correct(_, provisos) if provisos.contains(&Proviso::OtherSplit));
         if let Some(line) =

@@ -8,7 +8,7 @@ use super::question::{Intent, Question};
 use super::views::Place;
 use crate::facts::World;
 use crate::formula::Formula;
-use crate::read::{Side, stem};
+use crate::read::{Mark, Side, spelt, stem};
 use crate::view::View;
 use crate::{Basis, Obstacle, Proviso, Topic, Verdict};
 
@@ -32,12 +32,11 @@ impl Judge<'_> {
         };
         // `R_0 = 1` is a remark on the threshold, and `R_0 = 0` may be a state's value.
         let is_remark = |side: &&Side| {
-            matches!(crate::read::spelt(&side.tokens).as_str(), "0" | "1") && side.tokens.len() == 1
+            matches!(spelt(&side.tokens).as_str(), "0" | "1") && side.tokens.len() == 1
         };
         let sides: Vec<&Side> =
             self.right(at).into_iter().filter(|side| !is_remark(side)).collect();
-        if !is_r0 && !is_kindred || head.mark == Some(crate::read::Mark::Prime) || sides.is_empty()
-        {
+        if !is_r0 && !is_kindred || head.mark == Some(Mark::Prime) || sides.is_empty() {
             return is_r0.then_some(());
         }
         if facts.threshold().is_none() {
@@ -48,16 +47,7 @@ impl Judge<'_> {
         let mut question = Question { truth_in: Some(&truth_in), ..Question::any_of([]) }
             .at(vec![Place::DiseaseFree])
             .with_intent(intent);
-        for side in &sides {
-            if let Some(formula) =
-                self.read_known(&side.tokens, at).filter(|formula| !formula.value.is_constant())
-            {
-                let own = formula.value.pow(Expr::one() / Expr::integer(power));
-                self.own_r0 = (!self.is_ours(&formula, power) && self.has_our_threshold(&formula))
-                    .then_some(own)
-                    .or(self.own_r0.take());
-            }
-        }
+        sides.iter().for_each(|side| self.note_own_r0(at, side, power));
         question.truths = self.conventions(power);
         if !is_r0 {
             question.truths.extend(self.parts_of_r0().into_iter().map(|part| (part, None)));
@@ -78,6 +68,17 @@ impl Judge<'_> {
             });
         }
         Some(())
+    }
+
+    /// Keeps a formula that is not our R0 and yet has its threshold.
+    fn note_own_r0(&mut self, at: usize, side: &Side, power: i64) {
+        if let Some(formula) = self.read_known(&side.tokens, at)
+            && !formula.value.is_constant()
+            && !self.is_ours(&formula, power)
+            && self.has_our_threshold(&formula)
+        {
+            self.own_r0 = Some(formula.value.pow(Expr::one() / Expr::integer(power)));
+        }
     }
 
     /// Our R0 to a power, then the others that count as right.

@@ -140,27 +140,27 @@ impl Judge<'_> {
             || matches!(place, Place::DiseaseFree | Place::Given(_, Some(Proviso::AtEquilibrium)))
                 && facts.has_free_size()
         {
-            let stated = (has_values && !self.stated_values.is_empty()).then(|| {
-                base.and(&Rc::new(self.stated_values.clone()), Some(Proviso::AtStatedValues))
-            });
-            let stated = stated.map(|view| view.and(&self.allowances.baselines, None));
-            // Numbers are those of the baseline, so that comes first.
-            let numeric = if drops_controls {
-                strict.iter().skip(1).rev().chain(&strict[..1]).collect()
-            } else {
-                vec![&base]
-            };
-            for (view, proviso) in numeric
-                .into_iter()
-                .map(|view| (view, Some(Proviso::AtValues)))
-                .chain(stated.iter().map(|view| (view, None)))
-            {
-                let mut view = view.and(&self.allowances.values, proviso);
-                view.rounds = has_values;
-                views.push(view);
-            }
+            views.extend(self.at_values(&strict, has_values));
         }
         views
+    }
+
+    /// The views at the model's values, and then at the derivation's. `strict` is a place, followed
+    /// by the same with the controls held.
+    fn at_values(&self, strict: &[View], rounds: bool) -> Vec<View> {
+        let stated = (rounds && !self.stated_values.is_empty()).then(|| {
+            strict[0]
+                .and(&Rc::new(self.stated_values.clone()), Some(Proviso::AtStatedValues))
+                .and(&self.allowances.baselines, None)
+        });
+        let valued = |view: &View, proviso| {
+            let mut view = view.and(&self.allowances.values, proviso);
+            view.rounds = rounds;
+            view
+        };
+        // Numbers are those of the baseline, so that comes first.
+        let ours = strict.iter().rev().map(|view| valued(view, Some(Proviso::AtValues)));
+        ours.chain(stated.map(|view| valued(&view, None))).collect()
     }
 
     /// For up to three sets of constants, the equilibrium with infection that suits the entries best.

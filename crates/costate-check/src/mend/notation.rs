@@ -2,10 +2,10 @@
 
 use costate_algebra::{Expr, Symbol};
 use costate_model::Span;
-use costate_model::notation::Kind;
+use costate_model::notation::{Kind, Token};
 use costate_model::typeset::{Math, Spelling, Style, Typesetter};
 
-use crate::read::{Derivation, Statement};
+use crate::read::{Derivation, Side, Statement, shapes};
 
 /// Text to put in place of a span, which may be empty.
 pub(crate) type Patch = (Span, String);
@@ -30,9 +30,8 @@ impl<'n> Notation<'n> {
             () if !text.is_ascii() => Some(Style::Unicode),
             () => None,
         };
-        let multiplies = |pair: &[costate_model::notation::Token]| {
-            pair[0].kind == Kind::Star && pair[1].kind.starts_factor()
-        };
+        let multiplies =
+            |pair: &[Token]| pair[0].kind == Kind::Star && pair[1].kind.starts_factor();
         let has_stars =
             statement.sides[1..].iter().any(|side| side.tokens.windows(2).any(multiplies));
         let times = if has_stars && style != Some(Style::Latex) { "*" } else { " " };
@@ -95,11 +94,10 @@ impl<'n> Notation<'n> {
     pub fn line(&self, span: Span, patches: &[Patch]) -> String {
         let sides = &self.statement.sides;
         let within = |outer: Span| outer.join(span) == outer;
-        let is_matrix =
-            |side: &&crate::read::Side| crate::read::shapes::grid(&side.tokens).is_some();
+        let is_matrix = |side: &&Side| shapes::grid(&side.tokens).is_some();
         let side = sides.iter().find(|side| within(side.span)).filter(|side| !is_matrix(side));
         let mended = self.patched(side.map_or(span, |side| side.span), patches);
-        let text = |side: &crate::read::Side| self.patched(side.span, &[]);
+        let text = |side: &Side| self.patched(side.span, &[]);
         match (side, sides.get(1)) {
             (Some(side), Some(second)) if side.span == sides[0].span => {
                 format!("{mended} = {}", text(second))

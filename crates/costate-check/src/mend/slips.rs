@@ -2,7 +2,7 @@
 
 use costate_algebra::Expr;
 use costate_model::Span;
-use costate_model::notation::{Bracket, Form, Kind};
+use costate_model::notation::{Bracket, Form, Kind, Tree};
 
 use super::brackets::Regrouping;
 use super::notation::{Notation, Patch};
@@ -12,6 +12,40 @@ use crate::{Slip, SlipKind};
 
 fn at(offset: usize) -> Span {
     Span::new(offset, offset)
+}
+
+/// Puts text on both sides of a place, with or without brackets around the place.
+fn around(span: Span, before: String, after: String, bracketed: bool) -> Vec<Patch> {
+    match bracketed {
+        true => vec![(at(span.start), before + "("), (at(span.end), format!("){after}"))],
+        false => vec![(at(span.start), before), (at(span.end), after)],
+    }
+}
+
+/// Puts a factor into `tree`, which `is_extended` if another edit adds a term to it.
+fn multiplied(tree: &Tree, factor: &Expr, is_extended: bool, notation: &Notation) -> Vec<Patch> {
+    let (span, fraction) = (tree.span, factor.fraction());
+    let (above, below) = (Expr::product(fraction.numerator), Expr::product(fraction.denominator));
+    let before =
+        if above.is_one() { String::new() } else { notation.write_factor(&above) + notation.times };
+    let after = match below.factors().len() {
+        0 => String::new(),
+        1 => format!("/{}", notation.write_factor(&below)),
+        _ => format!("/({})", notation.write(&below)),
+    };
+    match &tree.form {
+        _ if is_extended => around(span, before, after, true),
+        Form::Product(factors)
+            if matches!(factors[0].tree.form, Form::Number(_)) && !factors[1].divides =>
+        {
+            vec![(at(factors[1].tree.span.start), before), (at(span.end), after)]
+        }
+        Form::Number(one) if one.value == 1 => vec![(span, notation.write(factor))],
+        Form::Number(_) => {
+            vec![(at(span.end), format!("{}{}", notation.times, notation.write_factor(factor)))]
+        }
+        form => around(span, before, after, matches!(form, Form::Sum(_))),
+    }
 }
 
 impl Sheet<'_> {
@@ -58,10 +92,6 @@ impl Sheet<'_> {
         let is_extended = earlier
             .any(|other| other.cell == edit.cell && matches!(other.change, Change::Plus(..)));
         let is_sum = is_extended || matches!(cell.tree.form, Form::Sum(_));
-        let around = |before: String, after: String, bracketed: bool| match bracketed {
-            true => vec![(at(span.start), before + "("), (at(span.end), format!("){after}"))],
-            false => vec![(at(span.start), before), (at(span.end), after)],
-        };
         match &edit.change {
             Change::Negate => match (self.sign_of(edit.cell), cell.parent) {
                 (Some(sign), Some((_, 0))) if self.is_opposed(edit.cell) => {
@@ -71,41 +101,12 @@ impl Sheet<'_> {
                     sign,
                     if self.is_opposed(edit.cell) { "+" } else { notation.minus }.to_owned(),
                 )],
-                _ => around(notation.minus.to_owned(), String::new(), is_sum),
+                _ => around(span, notation.minus.to_owned(), String::new(), is_sum),
             },
             Change::Invert => vec![(at(span.end), "^(-1)".to_owned())],
             Change::Drop => vec![self.removal(edit.cell)],
             Change::Replace(other, _) => vec![(span, notation.write(other))],
-            Change::Times(factor, _) => {
-                let fraction = factor.fraction();
-                let (above, below) =
-                    (Expr::product(fraction.numerator), Expr::product(fraction.denominator));
-                let before = if above.is_one() {
-                    String::new()
-                } else {
-                    notation.write_factor(&above) + notation.times
-                };
-                let after = match below.factors().len() {
-                    0 => String::new(),
-                    1 => format!("/{}", notation.write_factor(&below)),
-                    _ => format!("/({})", notation.write(&below)),
-                };
-                match &cell.tree.form {
-                    _ if is_extended => around(before, after, true),
-                    Form::Product(factors)
-                        if matches!(factors[0].tree.form, Form::Number(_))
-                            && !factors[1].divides =>
-                    {
-                        vec![(at(factors[1].tree.span.start), before), (at(span.end), after)]
-                    }
-                    Form::Number(one) if one.value == 1 => vec![(span, notation.write(factor))],
-                    Form::Number(_) => vec![(
-                        at(span.end),
-                        format!("{}{}", notation.times, notation.write_factor(factor)),
-                    )],
-                    _ => around(before, after, is_sum),
-                }
-            }
+            Change::Times(factor, _) => multiplied(cell.tree, factor, is_extended, notation),
             Change::Plus(term, _) if as_written(cell.tree).is_zero() => {
                 vec![(span, notation.write(term))]
             }

@@ -16,6 +16,8 @@ const LISTINGS: &[&str] = &["verbatim", "lstlisting", "minted"];
 
 /// How much of the prose before a formula is kept, in characters.
 const LEAD: usize = 200;
+/// How far the end of a title or the start of a line is sought, in characters.
+const REACH: usize = 400;
 
 /// One formula, or one block of them.
 pub(super) struct Display {
@@ -89,7 +91,7 @@ impl Scanner<'_> {
                 break;
             } else if cursor.eat("\\section") || cursor.eat("\\chapter") {
                 cursor.eat("*");
-                self.section = lead(cursor.clone().argument());
+                self.section = lead(Cursor::new(cursor.clone().take(REACH)).argument());
             } else if cursor.eat("\\iffalse") {
                 cursor.until("\\fi");
             } else {
@@ -121,20 +123,19 @@ impl Scanner<'_> {
     }
 
     fn formula(&mut self, letters: &[Letter], inline: bool) {
-        let lead = lead(&self.prose);
-        let line_start =
-            self.prose.iter().rposition(|letter| letter.0 == '\n').map_or(0, |at| at + 1);
-        let opens_line = self.prose[line_start..].iter().all(|letter| letter.0.is_whitespace());
+        let before = self.prose.iter().rev().take(REACH).map(|letter| letter.0);
+        let opens_line = before.take_while(|c| c.is_whitespace()).any(|c| c == '\n');
         let rest = self.cursor.clone().take_while(|c| c == ' ' || c == '.' || c == ',').len();
         let closes_line =
             self.cursor.clone().take(rest + 1).get(rest).is_none_or(|next| next.0 == '\n');
-        let stands_alone = opens_line && line_start > 0 && closes_line;
+        let stands_alone = opens_line && closes_line;
         // A symbol in running text is a part of the prose.
         if inline && !stands_alone && !has_equation(letters) {
             return self
                 .prose
                 .extend(letters.iter().map(|&(c, span)| (if c == '\n' { ' ' } else { c }, span)));
         }
+        let lead = lead(&self.prose);
         self.flush();
         let span = letters
             .iter()

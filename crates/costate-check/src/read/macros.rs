@@ -82,8 +82,12 @@ impl Expander {
                 self.define(&mut cursor);
             } else if let Some(used) = self.macros.get(&name) {
                 let written = write_out(used, place, &mut cursor, GROWTH - self.work);
-                self.work += written.len() + 1;
-                if depth >= DEPTH || self.work >= GROWTH {
+                self.work += written.len().max(used.body.len() / 2) + 1;
+                if depth >= DEPTH {
+                    let what = format!("the depth of the commands inside `\\{name}`");
+                    return Err((limits::exceeded(&what, DEPTH), place));
+                }
+                if self.work >= GROWTH {
                     let what = format!("the size of `\\{name}`, written out,");
                     return Err((limits::exceeded(&what, GROWTH), place));
                 }

@@ -8,6 +8,7 @@ mod head;
 mod lines;
 mod macros;
 mod reading;
+mod rows;
 pub(crate) mod shapes;
 mod statements;
 pub(crate) mod tokens;

@@ -2,12 +2,15 @@
 
 use costate_algebra::Symbol;
 use costate_model::notation::{Bracket, Kind, Numeral, Slash, Token, Tree, parse};
-use costate_model::{Diagnostic, Span};
+use costate_model::{Diagnostic, Span, limits};
 
 use super::Derivation;
 use super::derivatives::{self, Leibniz, Mark};
 use super::head::{Head, spelt};
 use super::tokens;
+
+/// The highest order of a derivative.
+const ORDER: usize = 20;
 
 /// What a symbol that the reader made up stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -53,6 +56,14 @@ impl Sense {
         }
     }
 
+    /// How many times it is differentiated.
+    pub fn order(&self) -> usize {
+        match self {
+            Self::Rate(of) | Self::Partial(of, _) => 1 + of.order(),
+            _ => 0,
+        }
+    }
+
     /// What is differentiated, then each variable, with `t` for time.
     pub fn names(&self) -> Vec<Symbol> {
         match self {
@@ -79,12 +90,15 @@ struct Reader<'r> {
     derivation: &'r Derivation<'r>,
     made_up: Vec<(Symbol, Sense)>,
     starred: bool,
+    /// The first derivative that is past [`ORDER`].
+    too_high: Option<Span>,
 }
 
 impl Derivation<'_> {
     /// Parses a formula. `slash` settles `a/b c`, and `span` is where an empty formula is reported.
     pub fn reading(&self, side: &[Token], span: Span, slash: Slash) -> Result<Reading, Diagnostic> {
-        let mut reader = Reader { derivation: self, made_up: Vec::new(), starred: false };
+        let mut reader =
+            Reader { derivation: self, made_up: Vec::new(), starred: false, too_high: None };
         let side: Vec<Token> =
             side.iter().filter(|token| !tokens::is_spacing(token)).cloned().collect();
         let mut remarks = Vec::new();
@@ -94,6 +108,11 @@ impl Derivation<'_> {
             &mut remarks,
         );
         let mut tokens = reader.without_marks(&tokens)?;
+        if let Some(span) = reader.too_high {
+            return Err(
+                limits::exceeded("the order of this derivative", ORDER).at(self.source, span)
+            );
+        }
         remarks.retain(Diagnostic::is_error);
         let mut unknown = Vec::new();
         for token in &mut tokens {
@@ -131,7 +150,11 @@ impl Derivation<'_> {
 impl Reader<'_> {
     fn make_up(&mut self, sense: Sense, span: Span) -> Token {
         let symbol = Symbol::new(&sense.spelling());
-        self.made_up.push((symbol.clone(), sense));
+        if sense.order() > ORDER {
+            self.too_high = self.too_high.or(Some(span));
+        } else {
+            self.made_up.push((symbol.clone(), sense));
+        }
         Token::new(Kind::Name(symbol), span)
     }
 
@@ -197,7 +220,10 @@ impl Reader<'_> {
             [name] => self.derivation.function_named(name.word()?)?,
             _ => return None,
         };
-        let sense = by.into_iter().fold(of, |of, by| Sense::Partial(Box::new(of), by.clone()));
+        let sense = by
+            .into_iter()
+            .take(ORDER + 1)
+            .fold(of, |of, by| Sense::Partial(Box::new(of), by.clone()));
         Some(vec![self.make_up(sense, span)])
     }
 
@@ -210,7 +236,7 @@ impl Reader<'_> {
             if let Some(sense) = self.implied(token) {
                 name = self.make_up(sense, token.span);
             }
-            while matches!(name.kind, Kind::Name(_) | Kind::Word(_)) {
+            while matches!(name.kind, Kind::Name(_) | Kind::Word(_)) && self.too_high.is_none() {
                 if let Some((mark, after)) = derivatives::mark(&name, rest) {
                     name.span = name.span.join(rest[rest.len() - after.len() - 1].span);
                     name = self.marked(name, mark);

@@ -3,9 +3,9 @@
 use costate_model::Span;
 use costate_model::notation::{Bracket, Builtin, Comparison, Kind, Names, Token, lex};
 
-use super::code;
 use super::displays::Display;
-use super::tokens::{self, COLUMN, ROW, comparison, is_equals, is_operator};
+use super::tokens::{self, COLUMN, append, comparison, is_equals, is_operator};
+use super::{code, rows};
 
 /// Words of prose, in English and Indonesian, that end a formula in plain text.
 #[rustfmt::skip]
@@ -14,13 +14,6 @@ const CONNECTIVES: &[&str] = &[
     "is", "are", "at", "in", "the", "as", "since", "because", "when", "if", "let", "we", "get", "per",
     "from", "that", "by", "dengan", "dan", "atau", "dimana", "mana", "maka", "sehingga", "jadi",
     "untuk", "yang", "adalah", "pada", "karena", "diperoleh", "misalkan", "jika", "yaitu",
-];
-
-/// Environments that only arrange rows, wherever they stand.
-#[rustfmt::skip]
-const LAYOUTS: &[&str] = &[
-    "equation", "align", "alignat", "flalign", "eqnarray", "gather", "multline", "displaymath", "math",
-    "dmath", "IEEEeqnarray", "empheq", "aligned", "alignedat", "split", "gathered", "multlined",
 ];
 
 /// A chain of equal sides.
@@ -48,26 +41,33 @@ struct Piece {
     displays: (usize, usize),
     /// Whether punctuation or prose ended it.
     closed: bool,
+    /// The brackets that it leaves open.
+    open: i32,
+    /// Whether it has a comparison.
+    has_head: bool,
 }
 
 pub(super) fn find(displays: &[Display], names: &Names) -> Vec<Statement> {
     let mut pieces: Vec<Piece> = Vec::new();
     for (index, display) in displays.iter().enumerate() {
-        for row in rows(code::in_notation(tidied(lex(&display.letters), names), display, names)) {
+        for row in rows::of(code::in_notation(tidied(lex(&display.letters), names), display, names))
+        {
             let row = without_number(&row);
             for (place, (tokens, closed)) in
                 parts(row, display.plain, names).into_iter().enumerate()
             {
+                let (open, has_head) =
+                    (tokens::balance(tokens), tokens.iter().any(|t| comparison(t).is_some()));
                 match pieces.last_mut() {
                     Some(last) if last.goes_on_with(tokens, index, place == 0, display) => {
                         append(&mut last.tokens, tokens);
                         (last.displays.1, last.closed) = (index, closed);
+                        (last.open, last.has_head) = (last.open + open, last.has_head || has_head);
                     }
-                    _ => pieces.push(Piece {
-                        tokens: tokens.to_vec(),
-                        displays: (index, index),
-                        closed,
-                    }),
+                    _ => {
+                        let (tokens, displays) = (tokens.to_vec(), (index, index));
+                        pieces.push(Piece { tokens, displays, closed, open, has_head });
+                    }
                 }
             }
         }
@@ -107,17 +107,16 @@ impl Piece {
         let (last, first) = (&self.tokens[self.tokens.len() - 1], &next[0]);
         let compares = signs(next).iter().any(|&at| is_equals(&next[at]));
         let same_display = self.displays.1 == display;
-        let is_open = self.tokens.iter().map(tokens::step).sum::<i32>() > 0;
+        let is_open = self.open > 0;
         if !same_display && self.displays.1 + 1 != display {
             return false;
         }
         if comparison(first).is_some() || comparison(last).is_some() {
             return true;
         }
-        let has_head = self.tokens.iter().any(|token| comparison(token).is_some());
         let is_follow_on = same_display && !self.closed && signs(next).is_empty();
-        let leads_with_sign =
-            is_operator(first) && (is_open || !compares || !has_head || first.kind != Kind::Minus);
+        let leads_with_sign = is_operator(first)
+            && (is_open || !compares || !self.has_head || first.kind != Kind::Minus);
         starts_row
             && !within.inline
             && (is_operator(last)
@@ -154,16 +153,6 @@ impl Piece {
     }
 }
 
-/// Joins the parts of a broken formula. A sign may be written both before and after the break.
-fn append(tokens: &mut Vec<Token>, next: &[Token]) {
-    let is_repeated = |(last, first): (&Token, &Token)| {
-        last.kind == first.kind && (is_operator(last) || is_equals(last))
-    };
-    tokens.extend_from_slice(
-        &next[usize::from(tokens.last().zip(next.first()).is_some_and(is_repeated))..],
-    );
-}
-
 /// Where a formula compares. A bracket that is never closed hides nothing.
 fn signs(tokens: &[Token]) -> Vec<usize> {
     let mut open: Vec<usize> = Vec::new();
@@ -179,66 +168,6 @@ fn signs(tokens: &[Token]) -> Vec<usize> {
         }
     }
     found
-}
-
-/// The rows of a display. An environment after `=` is a value, and stays whole; any other that
-/// holds equations only arranges them.
-fn rows(tokens: Vec<Token>) -> Vec<Vec<Token>> {
-    let (mut rows, mut row): (Vec<Vec<Token>>, Vec<Token>) = Default::default();
-    let mut kept = 0;
-    for (at, token) in tokens.iter().enumerate() {
-        match &token.kind {
-            Kind::Begin(_) if kept > 0 => kept += 1,
-            Kind::End(_) if kept > 0 => kept -= 1,
-            Kind::Begin(name) => {
-                let braced = row.last().is_some_and(|last| last.kind == Kind::Open(Bracket::Curly));
-                let is_value =
-                    row.iter().any(is_equals) && (braced || !LAYOUTS.contains(&name.as_str()));
-                let mut inside = tokens[at + 1..]
-                    .iter()
-                    .take_while(|next| !matches!(next.kind, Kind::End(_) | Kind::Begin(_)));
-                let is_matrix = !LAYOUTS.contains(&name.as_str()) && !inside.any(is_equals);
-                let is_closed = || {
-                    tokens::enclosed(&tokens[at..])
-                        .and_then(|(_, rest)| rest.first())
-                        .is_some_and(|next| next.kind == Kind::Close(Bracket::Curly))
-                };
-                if braced && !(is_value && is_closed()) {
-                    row.pop();
-                }
-                if !is_value && !is_matrix {
-                    continue;
-                }
-                kept = 1;
-                if braced {
-                    row.push(Token::new(Kind::Begin("cases".into()), token.span));
-                    continue;
-                }
-            }
-            Kind::End(_) => continue,
-            kind if *kind == ROW && kept == 0 => {
-                rows.push(std::mem::take(&mut row));
-                continue;
-            }
-            _ => {}
-        }
-        row.push(token.clone());
-    }
-    rows.push(row);
-    rows.dedup_by(|next, row| {
-        let goes_on = row.iter().map(tokens::step).sum::<i32>() > 0 && !next.iter().any(is_equals);
-        if goes_on {
-            while row.pop_if(|last| tokens::is_spacing(last)).is_some() {}
-            append(row, &next[next.iter().take_while(|token| tokens::is_spacing(token)).count()..]);
-        }
-        goes_on
-    });
-    for row in &mut rows {
-        // The brace to the right of a system of equations.
-        let unmatched = row.iter().map(tokens::step).sum::<i32>() < 0 && row.iter().any(is_equals);
-        row.pop_if(|last| unmatched && last.kind == Kind::Close(Bracket::Curly));
-    }
-    rows
 }
 
 /// A row without an equation number such as `(3.1)` that is set apart at its end.
@@ -296,9 +225,12 @@ fn parts<'t>(row: &'t [Token], plain: bool, names: &Names) -> Vec<(&'t [Token], 
 fn side_by_side(run: &[Token]) -> Vec<&[Token]> {
     let signs = signs(run);
     let mut cuts = Vec::new();
-    let gaps: Vec<usize> = tokens::outermost(run)
-        .filter(|&at| run[at].kind == Kind::Gap || run[at].kind == COLUMN)
-        .collect();
+    let mut gaps: Vec<usize> = Vec::new();
+    for at in tokens::outermost(run).filter(|&at| [Kind::Gap, COLUMN].contains(&run[at].kind)) {
+        // Of gaps with nothing between them, the last stands for all.
+        gaps.pop_if(|last| tokens::trim(&run[*last..at]).is_empty());
+        gaps.push(at);
+    }
     for pair in signs.windows(2) {
         let between = &gaps
             [gaps.partition_point(|&at| at < pair[0])..gaps.partition_point(|&at| at < pair[1])];

@@ -1,5 +1,7 @@
 //! Views of a run of tokens that respect its brackets and environments.
 
+use std::cell::LazyCell;
+
 use costate_model::notation::{Bracket, Comparison, Kind, Token};
 
 /// LaTeX's `\\`.
@@ -16,6 +18,11 @@ pub(crate) fn step(token: &Token) -> i32 {
         Kind::Close(_) | Kind::End(_) => -1,
         _ => 0,
     }
+}
+
+/// How many more brackets and environments the tokens open than they close.
+pub(crate) fn balance(tokens: &[Token]) -> i32 {
+    tokens.iter().map(step).sum()
 }
 
 /// The indices of the tokens that are in no bracket and no environment.
@@ -113,9 +120,8 @@ pub(crate) fn items(tokens: &[Token]) -> Vec<&[Token]> {
     if by_semicolons.len() > 1 {
         return by_semicolons;
     }
-    split(tokens, |at| {
-        tokens[at].kind == COMMA && !(is_decimal_comma(tokens, at) && has_decimal_commas(tokens))
-    })
+    let are_decimal = LazyCell::new(|| has_decimal_commas(tokens));
+    split(tokens, |at| tokens[at].kind == COMMA && !(is_decimal_comma(tokens, at) && *are_decimal))
 }
 
 fn has_decimal_commas(tokens: &[Token]) -> bool {
@@ -134,4 +140,14 @@ fn has_decimal_commas(tokens: &[Token]) -> bool {
         && !commas
             .iter()
             .any(|&at| tight(at) && (is_zero(at + 1) || at + 2 < tokens.len() && tight(at + 2)))
+}
+
+/// Joins the parts of a broken formula. A sign may be written both before and after the break.
+pub(super) fn append(tokens: &mut Vec<Token>, next: &[Token]) {
+    let is_repeated = |(last, first): (&Token, &Token)| {
+        last.kind == first.kind && (is_operator(last) || is_equals(last))
+    };
+    tokens.extend_from_slice(
+        &next[usize::from(tokens.last().zip(next.first()).is_some_and(is_repeated))..],
+    );
 }

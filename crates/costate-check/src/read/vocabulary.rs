@@ -91,7 +91,7 @@ impl Vocabulary {
     }
 
     /// A letter names costates if, with a state or a number below it, it has a rate.
-    fn name_costates(&mut self, model: &Model, statements: &[Statement]) {
+    fn costate_letters(&self, model: &Model, statements: &[Statement]) -> FxHashSet<String> {
         let subscripts = |index: usize| {
             [(index + 1).to_string(), model.states[index].symbol.name().replace('_', "")]
         };
@@ -138,7 +138,12 @@ impl Vocabulary {
                 .map(|costate| stem(costate.name()).0)
                 .filter(|_| letters.is_empty()),
         );
-        let letters: FxHashSet<String> = letters.into_iter().map(str::to_owned).collect();
+        letters.into_iter().map(str::to_owned).collect()
+    }
+
+    fn name_costates(&mut self, model: &Model, statements: &[Statement]) {
+        let letters = self.costate_letters(model, statements);
+        let is_single = self.costates.len() == 1;
         for (place, &index) in self.order.iter().enumerate().take(self.costates.len()) {
             let costate = &self.costates[index];
             let state = model.states[index].symbol.name();
@@ -218,7 +223,9 @@ impl Vocabulary {
 
     fn name_totals(&mut self, model: &Model, statements: &[Statement]) {
         let is_parameter = |symbol: &Symbol| model.parameters.iter().any(|p| p.symbol == *symbol);
-        for word in statements.iter().flat_map(Statement::tokens).filter_map(Token::word) {
+        let mut seen = FxHashSet::default();
+        let words = statements.iter().flat_map(Statement::tokens).filter_map(Token::word);
+        for word in words.filter(|word| seen.insert(*word)) {
             let name = word.strip_prefix('d').unwrap_or(word);
             if let Some(total) = customary_total(model, name)
                 && let Some(symbol) = self
