@@ -95,11 +95,7 @@ impl Text {
         self.0.is_empty()
     }
 
-    pub(crate) fn spans(&self, language: crate::Language) -> Vec<Span> {
-        self.worded(Voice { spelling: &Default::default(), language, tips: true })
-    }
-
-    pub(crate) fn worded(&self, voice: Voice) -> Vec<Span> {
+    pub(crate) fn spans(&self, voice: Voice) -> Vec<Span> {
         let mut spans = Vec::new();
         self.resolve(voice, &mut spans);
         spans
@@ -123,7 +119,7 @@ impl Text {
     }
 
     fn to_math(&self, voice: Voice) -> Math {
-        let parts = self.worded(voice).into_iter().map(|span| match span {
+        let parts = self.spans(voice).into_iter().map(|span| match span {
             Span::Math(math) => math,
             Span::Plain(words) | Span::Code(words) => Math::prose(&words),
             Span::Mark(_) => Math::default(),

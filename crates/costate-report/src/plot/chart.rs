@@ -168,13 +168,8 @@ impl<'a> Axes<'a> {
                     Pen::plain(INK, RULE),
                 );
             }
-            (Kind::Rule, &[(x, y)]) => {
-                let ends = if x.is_nan() {
-                    [(frame.left, y), (frame.right, y)]
-                } else {
-                    [(x, frame.top), (x, frame.bottom)]
-                };
-                scene.clipped_line(&ends, inside, layer.pen);
+            (Kind::Rule, &[(_, y)]) => {
+                scene.clipped_line(&[(frame.left, y), (frame.right, y)], inside, layer.pen);
             }
             (Kind::Points, _) => points
                 .iter()

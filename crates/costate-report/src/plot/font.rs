@@ -14,7 +14,7 @@ pub(super) static FONT: LazyLock<FontRef> = LazyLock::new(|| {
 });
 
 pub(super) fn runs(text: &Text, voice: Voice) -> Vec<Run> {
-    let runs = voice.spans(text).into_iter().flat_map(|span| match span {
+    let runs = text.spans(voice).into_iter().flat_map(|span| match span {
         Span::Plain(text) | Span::Code(text) => {
             vec![Run { text, level: Level::Base, italic: false }]
         }

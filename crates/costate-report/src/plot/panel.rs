@@ -39,7 +39,7 @@ pub(super) enum Kind {
     Points,
     /// Words beside a point.
     Note,
-    /// A line across the whole panel.
+    /// A level line across the whole panel.
     Rule,
     /// A strip of the whole height between two x.
     Band,
@@ -71,12 +71,6 @@ impl Panel {
     /// Fixes the range of x, which otherwise follows the data.
     pub fn x_range(&mut self, low: f64, high: f64) -> &mut Self {
         self.x.range = Some((low, high));
-        self
-    }
-
-    /// Fixes the range of y, which otherwise follows the data.
-    pub fn y_range(&mut self, low: f64, high: f64) -> &mut Self {
-        self.y.range = Some((low, high));
         self
     }
 
@@ -125,11 +119,6 @@ impl Panel {
     /// Writes a few words beside a point, clear of other notes where it can.
     pub fn note(&mut self, at: (f64, f64), words: Text) -> &mut Self {
         self.add(Kind::Note, [at], Pen::black(), words)
-    }
-
-    /// Draws an upright line at `x`.
-    pub fn vertical(&mut self, x: f64, pen: Pen, label: Text) -> &mut Self {
-        self.add(Kind::Rule, [(x, f64::NAN)], pen, label)
     }
 
     /// Draws a level line at `y`.

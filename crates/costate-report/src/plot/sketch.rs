@@ -82,14 +82,11 @@ fn trace(line: &Layer, (x, y): (Scale, Scale), columns: usize, dotted: bool) -> 
         }
     };
     let frame = canvas.grown(0.4);
-    let is_inside = |(x, y): (f64, f64)| {
-        (frame.left..=frame.right).contains(&x) && (frame.top..=frame.bottom).contains(&y)
-    };
     let places: Vec<_> = line.points.iter().map(|&point| place(point)).collect();
     for pair in places.windows(2) {
         let (from, to) = (pair[0], pair[1]);
         let is_short = (to.0 - from.0).abs() <= 1.0 && (to.1 - from.1).abs() <= 1.0;
-        if is_short && is_inside(from) && is_inside(to) {
+        if is_short && frame.holds(from) && frame.holds(to) {
             mark(from.0, from.1);
             mark(to.0, to.1);
         } else if let Some((from, to)) = frame.clip(from, to) {

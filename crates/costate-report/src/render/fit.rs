@@ -15,7 +15,7 @@ pub(super) const PAGE: f64 = 67.0;
 pub(super) fn pieces(text: &Text, voice: Voice, style: Style) -> Vec<Piece> {
     let letter = if style == Style::Unicode { 1.0 } else { 1.04 };
     let mut pieces = Vec::new();
-    for span in voice.spans(text) {
+    for span in text.spans(voice) {
         match span {
             Span::Plain(words) => push_words(&words, letter, &mut pieces),
             Span::Code(code) => push_words(&format!("`{code}`"), letter * letter, &mut pieces),

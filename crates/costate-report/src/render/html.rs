@@ -20,7 +20,7 @@ pub(super) fn render(document: &Document, voice: Voice, options: &RenderOptions)
     for block in &document.blocks {
         body += &match block {
             Block::Heading(level, words) => element(&format!("h{}", (level + 1).min(6)), words),
-            Block::Paragraph(words) if voice.spans(words).is_empty() => continue,
+            Block::Paragraph(words) if words.spans(voice).is_empty() => continue,
             Block::Paragraph(words) => element("p", words),
             Block::Warning(words) => element("aside", &text!("Warning: {}", words)),
             Block::List(items) => format!(
@@ -78,7 +78,7 @@ fn text(words: &Text, voice: Voice) -> String {
             format!("<span data-latex=\"{latex}\">{}</span>", parts.join("<wbr>"))
         }
     };
-    voice.spans(words).into_iter().map(span).collect()
+    words.spans(voice).into_iter().map(span).collect()
 }
 
 fn formula(mathml: &str) -> String {

@@ -105,7 +105,7 @@ pub(crate) fn text(words: &Text, voice: Voice) -> String {
         Span::Math(math) if math.is_empty() => String::new(),
         Span::Math(math) => format!("${}$", inline(&math, voice)),
     };
-    voice.spans(words).into_iter().map(span).collect()
+    words.spans(voice).into_iter().map(span).collect()
 }
 
 fn inline(math: &Math, voice: Voice) -> String {

@@ -56,7 +56,7 @@ fn text(words: &Text, voice: Voice) -> String {
         Span::Math(math) if math.is_empty() => String::new(),
         Span::Math(math) => format!("${}$", voice.typesetter(Style::Latex).inline().line(&math)),
     };
-    let line: String = voice.spans(words).into_iter().map(span).collect();
+    let line: String = words.spans(voice).into_iter().map(span).collect();
     if line.starts_with(['-', '+', '=']) { format!("\\{line}") } else { line }
 }
 

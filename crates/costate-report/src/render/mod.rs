@@ -8,7 +8,6 @@ mod terminal;
 
 use costate_model::typeset::{Spelling, Style, Typesetter};
 
-use crate::text::Span;
 use crate::{Document, Language, Text};
 
 pub(crate) use latex::text as latex_text;
@@ -94,12 +93,12 @@ pub(crate) struct Voice<'a> {
 }
 
 impl<'a> Voice<'a> {
-    pub fn typesetter(self, style: Style) -> Typesetter<'a> {
-        Typesetter::new(style, self.spelling)
+    pub fn english(spelling: &'a Spelling) -> Self {
+        Self { spelling, language: Language::English, tips: true }
     }
 
-    pub fn spans(self, text: &Text) -> Vec<Span> {
-        text.worded(self)
+    pub fn typesetter(self, style: Style) -> Typesetter<'a> {
+        Typesetter::new(style, self.spelling)
     }
 
     /// `text` on one line, without markup.
@@ -111,7 +110,6 @@ impl<'a> Voice<'a> {
 impl Text {
     /// This on one line, in English and without markup.
     pub fn to_plain(&self) -> String {
-        Voice { spelling: &Spelling::default(), language: Language::English, tips: true }
-            .plain(self)
+        Voice::english(&Spelling::default()).plain(self)
     }
 }

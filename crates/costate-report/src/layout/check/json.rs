@@ -6,8 +6,9 @@ use costate_model::{Source, Span};
 
 use super::wording;
 use crate::json::{self, Value, json};
+use crate::render::Voice;
 use crate::text::Span as Piece;
-use crate::{Language, Text, text};
+use crate::{Text, text};
 
 /// The claims, and the lines that were passed over.
 pub fn json(review: &Review) -> Value {
@@ -110,5 +111,5 @@ fn plain(text: &Text) -> String {
         Piece::Code(code) => format!("`{code}`"),
         Piece::Math(_) | Piece::Mark(_) => String::new(),
     };
-    text.spans(Language::English).into_iter().map(word).collect()
+    text.spans(Voice::english(&Default::default())).into_iter().map(word).collect()
 }

@@ -25,6 +25,11 @@ pub fn document(model: &Model, review: &Review) -> Document {
             Text::join(order, ", ")
         ));
     }
+    if review.source.encoding_note().is_some() {
+        document.paragraph(text!(
+            "The file is read as Windows-1252. If its letters are misread, save it as UTF-8."
+        ));
+    }
     document.table(overview(review));
     for claim in &review.claims {
         let heading = text!("Line {}: {}", claim.line, wording::subject(&claim.subject));

@@ -60,79 +60,23 @@ impl Syntax for Python {
     }
 
     fn system(&self, names: &Names, system: &System) -> String {
-        let vectors = [
-            ("states", &system.states),
-            ("controls", &system.controls),
-            ("costates", &system.costates),
-        ];
-        let function = |name: &str, about: &str, taken: usize, formulas: &[Expr], scalar: bool| {
-            let arguments: String =
-                vectors[..taken].iter().map(|(vector, _)| format!(", {vector}: Array")).collect();
-            let (time, result) = (names.name(&system.time), if scalar { "float" } else { "Array" });
-            let mut lines = vec![
-                format!("def {name}({time}: float{arguments}) -> {result}:"),
-                format!("\"\"\"{about}\"\"\""),
-            ];
-            let used: Vec<Symbol> =
-                formulas.iter().flat_map(|formula| system.definitions.leaves(formula)).collect();
-            for (vector, symbols) in vectors[..taken]
-                .iter()
-                .filter(|(_, symbols)| symbols.iter().any(|s| used.contains(s)))
-            {
-                lines.push(format!("[{}] = {vector}", names.list(symbols.iter())));
-            }
-            for (name, body) in system.definitions_in(formulas) {
-                let code = names.code(body);
-                let code = if code.len() > 80 { format!("({code})") } else { code };
-                lines.push(format!("{} = {code}", names.name(name)));
-            }
-            if scalar {
-                let code = names.code(&formulas[0]);
-                lines.push(if code == "0" {
-                    "return 0".to_owned()
-                } else {
-                    format!("return float({code})")
-                });
-            } else if formulas.iter().all(Expr::is_zero) {
-                lines.push(format!("return np.zeros({})", formulas.len()));
-            } else {
-                lines.push("return np.array([".to_owned());
-                lines
-                    .extend(formulas.iter().map(|formula| format!("    {},", names.code(formula))));
-                lines.push("], dtype=float)".to_owned());
-            }
-            lines.join("\n    ")
+        let vector = |name: &str, about: &str, taken: usize, formulas: &[Expr]| {
+            let signature = Signature { name, about, taken, result: "Array" };
+            function(&signature, formulas, array(names, formulas), names, system)
         };
+        let about = "The part of J that falls at the end.";
+        let terminal = Signature { name: "terminal_cost", about, taken: 1, result: "float" };
+        let cost = match names.code(&system.terminal).as_str() {
+            "0" => "return 0".to_owned(),
+            code => format!("return float({code})"),
+        };
+        let rates = "The rates of the states, and last the integrand L.";
         [
-            function(
-                "state_equations",
-                "The rates of the states, and last the integrand L.",
-                2,
-                &system.rates,
-                false,
-            ),
-            function("costate_equations", "-dH/dx.", 3, &system.costate_rates, false),
-            function(
-                "optimal_controls",
-                "From dH/du = 0, within the bounds.",
-                3,
-                &system.laws,
-                false,
-            ),
-            function(
-                "terminal_cost",
-                "The part of J that falls at the end.",
-                1,
-                std::slice::from_ref(&system.terminal),
-                true,
-            ),
-            function(
-                "transversality",
-                "The costates at the end.",
-                1,
-                &system.transversality,
-                false,
-            ),
+            vector("state_equations", rates, 2, &system.rates),
+            vector("costate_equations", "-dH/dx.", 3, &system.costate_rates),
+            vector("optimal_controls", "From dH/du = 0, within the bounds.", 3, &system.laws),
+            function(&terminal, std::slice::from_ref(&system.terminal), vec![cost], names, system),
+            vector("transversality", "The costates at the end.", 1, &system.transversality),
         ]
         .join("\n\n\n")
     }
@@ -153,4 +97,59 @@ impl Syntax for Python {
             ),
         }
     }
+}
+
+/// The head of a function.
+struct Signature<'s> {
+    name: &'s str,
+    about: &'s str,
+    /// How many of the states, the controls and the costates it takes.
+    taken: usize,
+    result: &'s str,
+}
+
+/// A function that unpacks what `formulas` use, works out their definitions, and then has `ending`.
+fn function(
+    &Signature { name, about, taken, result }: &Signature,
+    formulas: &[Expr],
+    ending: Vec<String>,
+    names: &Names,
+    system: &System,
+) -> String {
+    let vectors = [
+        ("states", &system.states),
+        ("controls", &system.controls),
+        ("costates", &system.costates),
+    ];
+    let vectors = &vectors[..taken];
+    let arguments: String =
+        vectors.iter().map(|(vector, _)| format!(", {vector}: Array")).collect();
+    let mut lines = vec![
+        format!("def {name}({}: float{arguments}) -> {result}:", names.name(&system.time)),
+        format!("\"\"\"{about}\"\"\""),
+    ];
+    let used: Vec<Symbol> =
+        formulas.iter().flat_map(|formula| system.definitions.leaves(formula)).collect();
+    for (vector, symbols) in vectors {
+        if symbols.iter().any(|symbol| used.contains(symbol)) {
+            lines.push(format!("[{}] = {vector}", names.list(symbols.iter())));
+        }
+    }
+    for (name, body) in system.definitions_in(formulas) {
+        let code = names.code(body);
+        let code = if code.len() > 80 { format!("({code})") } else { code };
+        lines.push(format!("{} = {code}", names.name(name)));
+    }
+    [lines, ending].concat().join("\n    ")
+}
+
+/// The lines that return `formulas` as an array.
+fn array(names: &Names, formulas: &[Expr]) -> Vec<String> {
+    if formulas.iter().all(Expr::is_zero) {
+        return vec![format!("return np.zeros({})", formulas.len())];
+    }
+    let mut lines = vec!["return np.array([".to_owned()];
+    lines.extend(formulas.iter().map(|formula| format!("    {},", names.code(formula))));
+    lines.push("], dtype=float)".to_owned());
+    lines
 }

@@ -1,6 +1,7 @@
 //! The indices and correlations as JSON and as rows.
 
-use costate_numeric::study::{Design, Local, Sensitivity, Slope, Variability};
+use costate_algebra::{Expr, Symbol};
+use costate_numeric::study::{Design, Local, Sensitivity, Slope, Study, Variability};
 
 use crate::json::{Value, expr, json, object};
 use crate::layout::stability::abbreviations;
@@ -96,32 +97,7 @@ pub fn rows(result: &Sensitivity) -> Rows {
         "p_value",
     ]);
     for study in &result.studies {
-        let mut local: Vec<(_, Option<f64>, Field)> = match &study.local {
-            Ok(Local::Formulas(found)) => {
-                // Brackets keep a spreadsheet from taking a leading minus sign for a formula.
-                let written = |formula: &costate_algebra::Expr| {
-                    Field::Text(format!("({})", found.threshold.definitions.expand(formula)))
-                };
-                found
-                    .indices
-                    .iter()
-                    .map(|index| {
-                        (
-                            &index.constant,
-                            index.value,
-                            index.formula.as_ref().map_or(Field::Empty, written),
-                        )
-                    })
-                    .collect()
-            }
-            Ok(Local::Numbers(found)) => found
-                .parameters
-                .iter()
-                .chain(&found.initial)
-                .map(|slope| (&slope.name, slope.index, Field::Empty))
-                .collect(),
-            _ => Vec::new(),
-        };
+        let mut local = local_indices(study);
         let ranges = result.design.as_ref().map_or(&[][..], |design| &design.ranges);
         let others: Vec<_> = ranges
             .iter()
@@ -142,6 +118,25 @@ pub fn rows(result: &Sensitivity) -> Rows {
         }
     }
     rows
+}
+
+/// Each name with its local index and the formula of that.
+fn local_indices(study: &Study) -> Vec<(&Symbol, Option<f64>, Field)> {
+    match &study.local {
+        Ok(Local::Formulas(found)) => {
+            // Brackets keep a spreadsheet from taking a leading minus sign for a formula.
+            let written = |formula: &Expr| {
+                Field::Text(format!("({})", found.threshold.definitions.expand(formula)))
+            };
+            let formula = |formula: &Option<Expr>| formula.as_ref().map_or(Field::Empty, written);
+            found.indices.iter().map(|i| (&i.constant, i.value, formula(&i.formula))).collect()
+        }
+        Ok(Local::Numbers(found)) => {
+            let slopes = found.parameters.iter().chain(&found.initial);
+            slopes.map(|slope| (&slope.name, slope.index, Field::Empty)).collect()
+        }
+        _ => Vec::new(),
+    }
 }
 
 /// One row for each point of the sample: its parameters and its measures.

@@ -206,14 +206,8 @@ fn numbers(document: &mut Document, name: &Text, slopes: &Slopes, extent: Extent
     add(text!("Initial value of"), &slopes.initial);
 }
 
-fn sampled(
-    document: &mut Document,
-    study: &Study,
-    name: &Text,
-    design: &Design,
-    variability: &Variability,
-    extent: Extent,
-) {
+/// The sample, and how a measure spreads over it.
+fn spread(study: &Study, name: &Text, design: &Design, variability: &Variability) -> Text {
     let brief = |value: f64| Math::rounded(value, 4);
     let mut sentences = vec![text!(
         "The Latin hypercube has {} points, with seed {}, and each parameter is uniform over its range.",
@@ -232,7 +226,19 @@ fn sampled(
             ));
         }
     }
-    document.paragraph(Text::join(sentences, " "));
+    Text::join(sentences, " ")
+}
+
+fn sampled(
+    document: &mut Document,
+    study: &Study,
+    name: &Text,
+    design: &Design,
+    variability: &Variability,
+    extent: Extent,
+) {
+    let brief = |value: f64| Math::rounded(value, 4);
+    document.paragraph(spread(study, name, design, variability));
     let Some(correlations) = &variability.correlations else {
         document.paragraph(text!(
             "There are no correlations, since it is constant or has too few values."
