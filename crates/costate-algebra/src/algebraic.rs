@@ -11,6 +11,10 @@ use crate::{Ball, Exact, Expr, Failure, Field, Matrix, Number, Sign, Univariate}
 
 /// The precision at which a sign is first tried.
 const FIRST_BITS: u32 = 128;
+/// How many more bits are worked with than are asked for.
+const GUARD_BITS: u32 = 32;
+/// The most products of machine words that a reciprocal may take.
+const RECIPROCAL_WORK: usize = 1 << 28;
 
 /// A real algebraic number: a rational, or a polynomial in one real root θ of an irreducible
 /// polynomial.
@@ -29,17 +33,17 @@ struct Root {
     minimal: Univariate,
     /// Its place among the real roots, ascending.
     index: usize,
-    /// The tightest ball so far, and the precision that it was asked for with.
-    enclosure: Mutex<(Ball, u32)>,
+    /// The tightest balls so far around all the real roots, and the precision asked of them.
+    enclosures: Arc<Mutex<(Vec<Ball>, u32)>>,
 }
 
 impl Root {
     fn enclose(&self, bits: u32) -> Ball {
-        let mut known = self.enclosure.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut known = self.enclosures.lock().unwrap_or_else(PoisonError::into_inner);
         if known.1 < bits {
-            *known = (self.minimal.isolate_real_roots(bits).swap_remove(self.index), bits);
+            *known = (self.minimal.isolate_real_roots(bits), bits);
         }
-        known.0.clone()
+        known.0[self.index].clone()
     }
 
     fn is(&self, other: &Self) -> bool {
@@ -54,12 +58,14 @@ impl Algebraic {
         if minimal.degree() == 1 {
             return vec![(-minimal.coefficient(0)).into()];
         }
-        let root = |(index, ball)| {
-            let enclosure = Mutex::new((ball, FIRST_BITS));
-            let root = Root { minimal: minimal.clone(), index, enclosure };
+        let bits = FIRST_BITS + GUARD_BITS;
+        let balls = minimal.isolate_real_roots(bits);
+        let (count, enclosures) = (balls.len(), Arc::new(Mutex::new((balls, bits))));
+        let root = |index| {
+            let root = Root { minimal: minimal.clone(), index, enclosures: enclosures.clone() };
             Self { value: unknown(), root: Some(Arc::new(root)) }
         };
-        minimal.isolate_real_roots(FIRST_BITS).into_iter().enumerate().map(root).collect()
+        (0..count).map(root).collect()
     }
 
     fn reduced(value: Univariate, root: Option<&Arc<Root>>) -> Exact<Self> {
@@ -97,7 +103,7 @@ impl Algebraic {
     /// A ball around this whose midpoint has at least `bits` correct bits.
     pub fn enclose(&self, bits: u32) -> Ball {
         let coefficients = self.value.coefficients();
-        let mut working = bits.saturating_add(32).max(FIRST_BITS);
+        let mut working = bits.saturating_add(GUARD_BITS).max(FIRST_BITS);
         loop {
             let zero = Ball::new(Rational::ZERO, working);
             let theta =
@@ -232,6 +238,7 @@ impl Field for Algebraic {
         };
         let longest = root.minimal.degree() * (self.value.bits() + root.minimal.bits());
         allow(longest <= 4 * Number::MAX_BITS as usize)?;
+        allow(root.minimal.degree() * (longest / 64).pow(2) <= RECIPROCAL_WORK)?;
         let inverse = self.value.inverse_modulo(&root.minimal).ok_or(Failure::Undefined)?;
         Self::reduced(inverse, Some(root))
     }

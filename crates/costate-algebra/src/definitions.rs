@@ -1,20 +1,22 @@
 //! Named expressions, and derivatives that go through them.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Expr, Symbol};
+use crate::{Expr, Gradients, Symbol};
 
 /// Named expressions such as N = S + I + R, each of which uses only names defined before it.
 #[derive(Clone, Debug, Default)]
 pub struct Definitions {
-    entries: Vec<Entry>,
+    entries: Vec<Arc<Entry>>,
     places: FxHashMap<Symbol, usize>,
 }
 
-#[derive(Clone, Debug)]
-struct Entry {
+#[derive(Debug)]
+pub(crate) struct Entry {
     name: Symbol,
-    body: Expr,
+    pub(crate) body: Expr,
     expanded: Expr,
     /// The undefined symbols that the body rests on.
     leaves: FxHashSet<Symbol>,
@@ -31,7 +33,7 @@ impl Definitions {
         let expanded = self.expand(&body);
         let leaves = self.leaves(&body).collect();
         self.places.insert(name.clone(), self.entries.len());
-        self.entries.push(Entry { name, body, expanded, leaves });
+        self.entries.push(Arc::new(Entry { name, body, expanded, leaves }));
     }
 
     /// Whether there is no definition.
@@ -59,7 +61,7 @@ impl Definitions {
 
     /// Whether `expr` holds `variable`, directly or through a definition.
     pub fn depends_on(&self, expr: &Expr, variable: &Symbol) -> bool {
-        expr.symbols().iter().any(|symbol| symbol == variable || self.rests_on(symbol, variable))
+        expr.has_symbol(&|symbol| symbol == variable || self.rests_on(symbol, variable))
     }
 
     /// The undefined symbols that `expr` rests on, in no fixed order and perhaps repeated.
@@ -72,7 +74,9 @@ impl Definitions {
 
     /// The partial derivative through the definitions, which keeps their names where it can.
     pub fn derivative(&self, expr: &Expr, variable: &Symbol) -> Expr {
-        expr.derivative_along(&self.rates(variable))
+        let found = Gradients::new(self, std::slice::from_ref(variable)).of(expr).pop();
+        let flat = || if expr.is_undefined() { expr.clone() } else { Expr::zero() };
+        found.map_or_else(flat, |(_, rate)| rate)
     }
 
     /// The derivative by `variable` of itself and of each definition that holds it, for
@@ -81,29 +85,24 @@ impl Definitions {
         let mut rates = FxHashMap::from_iter([(variable.clone(), Expr::one())]);
         for entry in self.entries.iter().filter(|entry| entry.leaves.contains(variable)) {
             let rate = entry.body.derivative_along(&rates);
-            rates.insert(entry.name.clone(), entry.recognise(&rate));
+            rates.insert(entry.name.clone(), entry.recogniser()(&rate));
         }
         rates
     }
 
     /// The matrix of partial derivatives, with a row for each function.
     pub fn jacobian(&self, functions: &[Expr], variables: &[Symbol]) -> Vec<Vec<Expr>> {
-        let leaves: Vec<FxHashSet<Symbol>> =
-            functions.iter().map(|function| self.leaves(function).collect()).collect();
-        let mut rows = vec![vec![Expr::zero(); variables.len()]; functions.len()];
-        for (column, variable) in variables.iter().enumerate() {
-            let rates = self.rates(variable);
-            for (row, function) in functions.iter().enumerate() {
-                if leaves[row].contains(variable) {
-                    rows[row][column] = function.derivative_along(&rates);
-                }
-            }
-        }
-        rows
+        let mut gradients = Gradients::new(self, variables);
+        let row = |function: &Expr| {
+            let mut row = vec![Expr::zero(); variables.len()];
+            gradients.of(function).into_iter().for_each(|(column, rate)| row[column] = rate);
+            row
+        };
+        functions.iter().map(row).collect()
     }
 
-    fn entry(&self, name: &Symbol) -> Option<&Entry> {
-        self.places.get(name).map(|&place| &self.entries[place])
+    pub(crate) fn entry(&self, name: &Symbol) -> Option<&Entry> {
+        self.places.get(name).map(|&place| &*self.entries[place])
     }
 
     fn rests_on(&self, name: &Symbol, variable: &Symbol) -> bool {
@@ -114,19 +113,23 @@ impl Definitions {
 impl Entry {
     /// Puts the name back into terms of the body's derivative, so that force = β I/N gives
     /// −force/N rather than −β I/N². It never divides by a factor that the body does not divide by.
-    fn recognise(&self, rate: &Expr) -> Expr {
-        if self.body.depth() == 1 {
-            return rate.clone();
-        }
+    pub(crate) fn recogniser(&self) -> impl Fn(&Expr) -> Expr {
         let below: Vec<Expr> = bases(&self.body.fraction().denominator);
-        Expr::sum(rate.terms().iter().map(|term| {
-            let rest = term / &self.body;
-            let allowed = |base: &Expr| base.is_constant() || below.contains(base);
+        let allowed = move |base: &Expr| base.is_constant() || below.contains(base);
+        let powers = self.body.factors().iter().map(Expr::base_and_exponent);
+        let above = powers.filter(|(base, power)| power.as_integer() > Some(0) && !allowed(base));
+        let needed: Vec<Expr> = above.map(|(base, _)| base).collect();
+        let named = move |term: &Expr| {
+            let own = bases(term.factors());
+            let rest = needed.iter().all(|base| own.contains(base)).then(|| term / &self.body)?;
             let safe =
-                !rest.is_undefined() && bases(&rest.fraction().denominator).iter().all(allowed);
-            let named = rest * Expr::from(&self.name);
-            if safe && named.size() < term.size() { named } else { term.clone() }
-        }))
+                !rest.is_undefined() && bases(&rest.fraction().denominator).iter().all(&allowed);
+            Some(rest * Expr::from(&self.name)).filter(|named| safe && named.size() < term.size())
+        };
+        move |rate| match self.body.depth() {
+            1 => rate.clone(),
+            _ => Expr::sum(rate.terms().iter().map(|t| named(t).unwrap_or_else(|| t.clone()))),
+        }
     }
 }
 

@@ -44,6 +44,17 @@ pub trait Field: Clone + Debug {
         self.plus(&other.negated())
     }
 
+    /// Takes `left` times `right` from this.
+    fn subtract_product(&mut self, left: &Self, right: &Self) -> Exact<()> {
+        *self = self.minus(&left.times(right)?)?;
+        Ok(())
+    }
+
+    /// Roughly how many machine words this takes, for budgets on long computations.
+    fn words(&self) -> usize {
+        1 + self.weight() / 64
+    }
+
     /// The quotient.
     fn over(&self, other: &Self) -> Exact<Self> {
         self.times(&other.reciprocal()?)

@@ -6,6 +6,7 @@
 //! | to | use |
 //! | --- | --- |
 //! | test, multiply out or factor one expression | [`Expr::vanishes`], [`Expr::cancel`], [`Expr::factor`] |
+//! | differentiate by many variables | [`Gradients`] |
 //! | compute with many | a [`Ring`] of [`Polynomial`]s and [`RationalFunction`]s |
 //! | do linear algebra | a [`Matrix`] over any [`Field`] |
 //! | find real roots and their exact signs | [`Univariate::real_roots`], [`real_solutions`] |
@@ -20,9 +21,11 @@ mod enclose;
 mod expr;
 mod field;
 mod flint;
+mod gradients;
 mod matrix;
 mod outcome;
 mod polynomial;
+mod residue;
 mod roots;
 mod simplify;
 mod solve;
@@ -31,12 +34,14 @@ mod symbol;
 pub use algebraic::Algebraic;
 pub use definitions::Definitions;
 pub use dense::PolynomialOver;
-pub use expr::{Expr, Fraction, Function, Node, Number, Undefined};
+pub use expr::{Expr, Fraction, Function, Memo, Node, Number, Undefined};
 pub use field::Field;
 pub use flint::{Ball, Univariate};
-pub use matrix::{Echelon, Matrix, triangular_blocks};
+pub use gradients::{Gradient, Gradients};
+pub use matrix::{Echelon, Matrix, linked_blocks, triangular_blocks};
 pub use outcome::{Budget, Exact, Failure, Sign, Truth};
 pub use polynomial::{Factors, Polynomial, RationalFunction, Ring};
+pub use residue::Residue;
 pub use roots::ComplexRoot;
 pub use rug::{Integer, Rational};
 pub use solve::{Family, Point, Solutions, nonnegative_solutions, real_solutions};

@@ -57,7 +57,10 @@ impl Expr {
         if number.bits() > Number::MAX_BITS {
             return Self::undefined(Undefined::TooLarge);
         }
-        Self::from_node(Node::Number(number))
+        match number.small() {
+            Some(small @ -1..=2) => Self::integer(small.into()),
+            _ => Self::from_node(Node::Number(number)),
+        }
     }
 
     /// A variable.
@@ -118,7 +121,7 @@ impl Expr {
     /// The product of `factors`. Numbers move to the front, and like bases merge at the first.
     pub fn product(factors: impl IntoIterator<Item = Self>) -> Self {
         let mut coefficient: Option<Self> = None;
-        let mut merged: Vec<Self> = Vec::new();
+        let mut merged: Vec<Self> = Vec::with_capacity(4);
         let mut places = Places::default();
         let mut repeats: Vec<(usize, Self)> = Vec::new();
         for group in factors {

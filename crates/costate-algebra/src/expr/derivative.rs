@@ -37,62 +37,77 @@ impl Chain<'_> {
         if let Some(known) = self.done.get(&expr.address()) {
             return known.clone();
         }
-        let rate = match expr.node() {
-            Node::Symbol(symbol) => self.rates.get(symbol).cloned().unwrap_or_else(Expr::zero),
-            Node::Sum(terms) => Expr::sum(terms.iter().map(|term| self.rate(term))),
-            Node::Product(factors) => self.product_rule(factors),
-            Node::Power(base, exponent) => self.power_rule(expr, base, exponent),
-            Node::Call(function, arguments) => self.call_rule(expr, *function, arguments),
-            Node::Number(_) | Node::Pi | Node::Undefined(_) => Expr::zero(),
-        };
-        self.done.insert(expr.address(), rate.clone());
-        rate
-    }
-
-    fn product_rule(&mut self, factors: &[Expr]) -> Expr {
-        Expr::sum(factors.iter().enumerate().filter_map(|(place, factor)| {
-            let rate = self.rate(factor);
-            (!rate.is_zero()).then(|| {
-                let mut changed = factors.to_vec();
-                changed[place] = rate;
-                Expr::product(changed)
-            })
-        }))
-    }
-
-    fn power_rule(&mut self, power: &Expr, base: &Expr, exponent: &Expr) -> Expr {
-        let (base_rate, exponent_rate) = (self.rate(base), self.rate(exponent));
-        let mut terms = Vec::new();
-        if !base_rate.is_zero() {
-            terms.push(exponent * base_rate * base.pow(exponent - Expr::one()));
-        }
-        if !exponent_rate.is_zero() {
-            terms.push(exponent_rate * power * base.apply(Function::Log));
-        }
-        Expr::sum(terms)
-    }
-
-    fn call_rule(&mut self, call: &Expr, function: Function, arguments: &[Expr]) -> Expr {
-        let x = &arguments[0];
-        let rate = self.rate(x);
-        let slope = match function {
-            Function::Exp => call.clone(),
-            Function::Log => x.recip(),
-            Function::Sin => x.apply(Function::Cos),
-            Function::Cos => -x.apply(Function::Sin),
-            Function::Tan => Expr::one() + call.powi(2),
-            Function::Tanh => Expr::one() - call.powi(2),
-            Function::Abs => x.apply(Function::Sign),
-            Function::Sign => Expr::zero(),
-            Function::Min | Function::Max => {
-                // Each argument's rate is weighted by (1 ± sign)/2, which is 1 where it is chosen.
-                let y = &arguments[1];
-                let sign = (x - y).apply(Function::Sign);
-                let first = if function == Function::Max { sign } else { -sign };
-                let weight = |side: Expr| (Expr::one() + side) / Expr::integer(2);
-                return rate * weight(first.clone()) + self.rate(y) * weight(-first);
+        let rate = match expr.as_symbol() {
+            Some(symbol) => self.rates.get(symbol).cloned().unwrap_or_else(Expr::zero),
+            None => {
+                let rates = expr.node().children().map(|part| self.rate(part)).enumerate();
+                chain_rule(expr, rates.filter(|(_, rate)| !rate.is_zero()).collect())
             }
         };
-        if rate.is_zero() { rate } else { rate * slope }
+        if expr.is_shared() {
+            self.done.insert(expr.address(), rate.clone());
+        }
+        rate
     }
+}
+
+/// The rate of `expr` from those of its children that move, each with its place, in order.
+pub(crate) fn chain_rule(expr: &Expr, mut rates: Vec<(usize, Expr)>) -> Expr {
+    let of = |child: usize| {
+        let found = rates.iter().find(|(place, _)| *place == child);
+        found.map_or_else(Expr::zero, |(_, rate)| rate.clone())
+    };
+    match expr.node() {
+        _ if rates.is_empty() => Expr::zero(),
+        Node::Product(factors) => Expr::sum(rates.iter().map(|(place, rate)| {
+            let (before, after) = (&factors[..*place], &factors[place + 1..]);
+            Expr::product(before.iter().chain([rate]).chain(after).cloned())
+        })),
+        Node::Power(base, exponent) => power_rule(expr, (base, of(0)), (exponent, of(1))),
+        Node::Call(function, arguments) => call_rule(expr, *function, arguments, [of(0), of(1)]),
+        _ if rates.len() == 1 => rates.swap_remove(0).1,
+        _ => Expr::sum(rates.into_iter().map(|(_, rate)| rate)),
+    }
+}
+
+fn power_rule(
+    power: &Expr,
+    (base, base_rate): (&Expr, Expr),
+    (exponent, exponent_rate): (&Expr, Expr),
+) -> Expr {
+    let mut terms = Vec::new();
+    if !base_rate.is_zero() {
+        terms.push(exponent * base_rate * base.pow(exponent - Expr::one()));
+    }
+    if !exponent_rate.is_zero() {
+        terms.push(exponent_rate * power * base.apply(Function::Log));
+    }
+    Expr::sum(terms)
+}
+
+fn call_rule(
+    call: &Expr,
+    function: Function,
+    arguments: &[Expr],
+    [rate, other]: [Expr; 2],
+) -> Expr {
+    let x = &arguments[0];
+    let slope = match function {
+        Function::Exp => call.clone(),
+        Function::Log => x.recip(),
+        Function::Sin => x.apply(Function::Cos),
+        Function::Cos => -x.apply(Function::Sin),
+        Function::Tan => Expr::one() + call.powi(2),
+        Function::Tanh => Expr::one() - call.powi(2),
+        Function::Abs => x.apply(Function::Sign),
+        Function::Sign => Expr::zero(),
+        Function::Min | Function::Max => {
+            // Each argument's rate is weighted by (1 ± sign)/2, which is 1 where it is chosen.
+            let sign = (x - &arguments[1]).apply(Function::Sign);
+            let first = if function == Function::Max { sign } else { -sign };
+            let weight = |side: Expr| (Expr::one() + side) / Expr::integer(2);
+            return rate * weight(first.clone()) + other * weight(-first);
+        }
+    };
+    rate * slope
 }

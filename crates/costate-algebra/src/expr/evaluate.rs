@@ -18,9 +18,8 @@ impl Expr {
 }
 
 fn evaluate(expr: &Expr, value: &dyn Fn(&Symbol) -> f64, done: &mut FxHashMap<usize, f64>) -> f64 {
-    if !expr.is_small()
-        && let Some(&known) = done.get(&expr.address())
-    {
+    let is_kept = !expr.is_small() && expr.is_shared();
+    if is_kept && let Some(&known) = done.get(&expr.address()) {
         return known;
     }
     let mut of = |part: &Expr| evaluate(part, value, done);
@@ -37,7 +36,7 @@ fn evaluate(expr: &Expr, value: &dyn Fn(&Symbol) -> f64, done: &mut FxHashMap<us
             function.apply(first, arguments.get(1).map_or(0.0, of))
         }
     };
-    if !expr.is_small() {
+    if is_kept {
         done.insert(expr.address(), result);
     }
     result

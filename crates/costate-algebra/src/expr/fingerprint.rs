@@ -72,7 +72,7 @@ impl Expr {
 /// The order in which digests were first seen. The few of a usual sum or product need no table.
 #[derive(Default)]
 pub(super) struct Places {
-    first: [u128; 8],
+    first: [u128; 12],
     later: FxHashMap<u128, usize>,
     count: usize,
 }

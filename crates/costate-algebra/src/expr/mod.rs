@@ -6,6 +6,7 @@ mod derivative;
 mod evaluate;
 mod fingerprint;
 mod function;
+mod memo;
 mod number;
 mod parts;
 mod walk;
@@ -13,7 +14,9 @@ mod walk;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+pub(crate) use derivative::chain_rule;
 pub use function::Function;
+pub use memo::Memo;
 pub use number::Number;
 pub use parts::Fraction;
 
@@ -111,8 +114,13 @@ impl Expr {
         self.0.size <= 16
     }
 
+    /// Whether a walk may come to this node twice, and so should remember it.
+    pub(crate) fn is_shared(&self) -> bool {
+        self.0.depth > 1 && Arc::strong_count(&self.0) > 1
+    }
+
     /// Identifies this very node while it lives. Unlike `==`, it tells orders apart.
-    fn address(&self) -> usize {
+    pub(crate) fn address(&self) -> usize {
         Arc::as_ptr(&self.0) as usize
     }
 }

@@ -40,6 +40,11 @@ impl Number {
         self.decimal && !self.value.is_integer() && self.decimal_places().is_some()
     }
 
+    /// The value of a small whole number that was not written as a decimal.
+    pub(super) fn small(&self) -> Option<i8> {
+        self.value.numer().to_i8().filter(|_| !self.decimal && self.value.is_integer())
+    }
+
     pub(super) fn bits(&self) -> u32 {
         self.value.numer().significant_bits().max(self.value.denom().significant_bits())
     }

@@ -1,8 +1,9 @@
 //! Searching and rewriting. Every walk visits a shared part once.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::{Expr, Function, Node, fingerprint};
+use super::fingerprint::{self, Places};
+use super::{Expr, Function, Node};
 use crate::Symbol;
 
 impl Expr {
@@ -26,6 +27,34 @@ impl Expr {
         found
     }
 
+    /// Whether a symbol appears that `test` accepts.
+    pub fn has_symbol(&self, test: &impl Fn(&Symbol) -> bool) -> bool {
+        if self.is_small() {
+            return self.as_symbol().is_some_and(test)
+                || self.node().children().any(|child| child.has_symbol(test));
+        }
+        fn go(part: &Expr, test: &impl Fn(&Symbol) -> bool, seen: &mut Places) -> bool {
+            match part.is_small() {
+                true => part.has_symbol(test),
+                false => {
+                    seen.find_or_add(part.0.fingerprint).is_none()
+                        && part.node().children().any(|child| go(child, test, seen))
+                }
+            }
+        }
+        go(self, test, &mut Places::default())
+    }
+
+    /// Whether a number appears that prints as a decimal.
+    pub fn has_decimals(&self) -> bool {
+        let mut found = false;
+        self.visit(&mut |part| {
+            found |= matches!(part.node(), Node::Number(number) if number.is_decimal());
+            !found
+        });
+        found
+    }
+
     /// The symbols that appear, each once, in the order of writing.
     pub fn symbols(&self) -> Vec<Symbol> {
         let mut symbols = Vec::new();
@@ -38,20 +67,23 @@ impl Expr {
 
     /// Shows each distinct part to `enter`, outermost first, going inside where it returns true.
     pub fn visit(&self, enter: &mut dyn FnMut(&Self) -> bool) {
-        fn go(part: &Expr, enter: &mut dyn FnMut(&Expr) -> bool, seen: &mut FxHashSet<u128>) {
-            if seen.insert(part.0.fingerprint) && enter(part) {
+        fn go(part: &Expr, enter: &mut dyn FnMut(&Expr) -> bool, seen: &mut Places) {
+            if seen.find_or_add(part.0.fingerprint).is_none() && enter(part) {
                 part.node().children().for_each(|child| go(child, enter, seen));
             }
         }
-        go(self, enter, &mut FxHashSet::default());
+        go(self, enter, &mut Places::default());
     }
 
     /// The same kind of node over changed children.
     pub fn map_children(&self, mut change: impl FnMut(&Self) -> Self) -> Self {
-        let children: Vec<Self> = self.node().children().map(&mut change).collect();
-        if self.node().children().zip(&children).all(|(old, new)| old.address() == new.address()) {
-            return self.clone();
-        }
+        let mut rest = self.node().children();
+        let first_changed = rest.by_ref().enumerate().find_map(|(place, old)| {
+            Some((place, change(old))).filter(|(_, new)| new.address() != old.address())
+        });
+        let Some((place, new)) = first_changed else { return self.clone() };
+        let kept = self.node().children().take(place).cloned();
+        let children: Vec<Self> = kept.chain([new]).chain(rest.map(change)).collect();
         match self.node() {
             Node::Sum(_) => Self::sum(children),
             Node::Power(..) => children[0].pow(children[1].clone()),
@@ -91,14 +123,15 @@ impl Expr {
         after: &mut dyn FnMut(Self) -> Self,
         done: &mut FxHashMap<usize, Self>,
     ) -> Self {
-        if let Some(known) = done.get(&self.address()) {
+        let is_shared = self.is_shared();
+        if is_shared && let Some(known) = done.get(&self.address()) {
             return known.clone();
         }
         let result = before(self).unwrap_or_else(|| {
             let rebuilt = self.map_children(|child| child.rewrite(before, after, done));
             after(rebuilt)
         });
-        if self.depth() > 1 {
+        if is_shared {
             done.insert(self.address(), result.clone());
         }
         result

@@ -126,6 +126,18 @@ impl Ball {
         self.unrounded(sys::arb_abs)
     }
 
+    /// Takes `left` times `right` from this, in place.
+    pub fn subtract_product(&mut self, left: &Self, right: &Self) {
+        self.bits = self.bits.max(left.bits).max(right.bits);
+        // SAFETY: all are initialised, and `&mut` keeps this apart from the other two.
+        unsafe { sys::arb_submul(&mut self.raw, &left.raw, &right.raw, self.bits.into()) }
+    }
+
+    /// Whether this is exactly 0.
+    pub fn is_zero(&self) -> bool {
+        self.test(sys::arb_is_zero)
+    }
+
     /// Whether the midpoint and the radius are finite.
     pub fn is_finite(&self) -> bool {
         self.test(sys::arb_is_finite)
@@ -138,7 +150,7 @@ impl Ball {
 
     /// The sign, if every number in the ball has the same.
     pub fn sign(&self) -> Option<Sign> {
-        match (self.test(sys::arb_is_zero), self.contains_zero()) {
+        match (self.is_zero(), self.contains_zero()) {
             (true, _) => Some(Sign::Zero),
             (_, true) => None,
             _ if self.test(sys::arb_is_positive) => Some(Sign::Positive),

@@ -69,20 +69,10 @@ impl Sparse {
         result
     }
 
-    /// One term with coefficient 1.
-    pub(crate) fn monomial(context: &Arc<Context>, exponents: &[u32]) -> Self {
-        assert_eq!(exponents.len(), context.variables);
-        let exponents: Vec<sys::ulong> = exponents.iter().map(|&power| power.into()).collect();
-        let mut result = Self::zero(context);
-        // SAFETY: there is an exponent for each variable.
-        unsafe {
-            sys::fmpq_mpoly_set_coeff_fmpq_ui(
-                &mut result.raw,
-                &Scalar::new(Rational::ONE).raw,
-                exponents.as_ptr(),
-                &context.raw,
-            );
-        }
+    pub(crate) fn variable(context: &Arc<Context>, variable: usize) -> Self {
+        let (mut result, variable) = (Self::zero(context), context.checked(variable));
+        // SAFETY: the variable exists.
+        unsafe { sys::fmpq_mpoly_gen(&mut result.raw, variable, &context.raw) };
         result
     }
 
@@ -118,6 +108,20 @@ impl Sparse {
         // SAFETY: there is a place for each variable.
         unsafe { sys::fmpq_mpoly_degrees_si(degrees.as_mut_ptr(), &self.raw, &self.context.raw) };
         degrees.into_iter().map(|degree| degree.max(0) as u32).collect()
+    }
+
+    /// Whether a degree is above `limit`. The width of the packed exponents mostly tells.
+    pub(crate) fn has_degree_above(&self, limit: usize) -> bool {
+        self.raw.zpoly[0].bits > u64::from(limit.ilog2())
+            && self.degrees().iter().any(|&degree| degree as usize > limit)
+    }
+
+    /// Whether some term has the opposite sign to the leading one.
+    pub(crate) fn has_both_signs(&self) -> bool {
+        let whole = &self.raw.zpoly[0];
+        // SAFETY: `coeffs` holds `length` integers, of which the first is positive. The result is
+        // negative if one of them is.
+        unsafe { sys::_fmpz_vec_max_bits(whole.coeffs, whole.length) < 0 }
     }
 
     pub(crate) fn degree(&self, variable: usize) -> usize {

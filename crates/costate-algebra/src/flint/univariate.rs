@@ -71,13 +71,6 @@ impl Univariate {
         }
     }
 
-    /// The value at a point.
-    pub fn value(&self, point: &Rational) -> Rational {
-        let point = Scalar::new(point);
-        // SAFETY: all are initialised.
-        Scalar::read(|value| unsafe { sys::fmpq_poly_evaluate_fmpq(value, &self.raw, &point.raw) })
-    }
-
     fn unary(&self, operation: unsafe extern "C" fn(*mut Raw, *const Raw)) -> Self {
         let mut result = Self::zero();
         // SAFETY: the operations passed here accept any polynomial.

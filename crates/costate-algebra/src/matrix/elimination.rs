@@ -55,11 +55,6 @@ impl<T: Field> Matrix<T> {
         Ok(())
     }
 
-    /// The rank.
-    pub fn rank(&self) -> Exact<usize> {
-        Ok(self.echelon()?.pivots.len())
-    }
-
     /// A basis of the vectors that this maps to zero. Each has a 1 where the others have 0.
     pub fn null_space(&self) -> Exact<Vec<Vec<T>>> {
         let Echelon { matrix, pivots } = self.echelon()?;

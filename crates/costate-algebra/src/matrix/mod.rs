@@ -9,7 +9,7 @@ use std::ops::{Index, IndexMut};
 
 use rug::Rational;
 
-pub use blocks::triangular_blocks;
+pub use blocks::{linked_blocks, triangular_blocks};
 pub(crate) use characteristic::berkowitz;
 pub use elimination::Echelon;
 pub(crate) use minors::{characteristic_by_minors, determinant_by_minors};

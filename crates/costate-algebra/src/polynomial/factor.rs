@@ -8,7 +8,7 @@ use crate::outcome::allow;
 use crate::{Exact, Failure};
 
 /// Past this degree in one variable, the search for factors in several can take minutes.
-const MAX_FACTORED_DEGREE: u32 = 200;
+const MAX_FACTORED_DEGREE: usize = 200;
 
 /// A polynomial as a number times powers of irreducible polynomials.
 #[derive(Clone, Debug)]
@@ -38,7 +38,7 @@ impl Polynomial {
     /// A greatest common divisor, and what it leaves of this and of `other`.
     pub(crate) fn cofactors(&self, other: &Self) -> Exact<[Self; 3]> {
         if [self, other].iter().any(|side| side.is_constant() && !side.is_zero()) {
-            return Ok([self.ring.constant(Rational::ONE), self.clone(), other.clone()]);
+            return Ok([self.ring.one(), self.clone(), other.clone()]);
         }
         if self.term_count() > 1 && other.term_count() > 1 {
             self.allow_divisors()?;
@@ -51,21 +51,13 @@ impl Polynomial {
     /// The irreducible factors.
     pub fn factors(&self) -> Exact<Factors> {
         if self.term_count() > 1 {
-            allow(self.raw.degrees().iter().all(|&degree| degree <= MAX_FACTORED_DEGREE))?;
+            allow(!self.raw.has_degree_above(MAX_FACTORED_DEGREE))?;
             self.allow_divisors()?;
         }
         let mut powers = self.unsorted_factors()?;
         powers.sort_by_cached_key(|(factor, _)| {
-            (
-                factor.term_count(),
-                std::cmp::Reverse(
-                    factor
-                        .terms()
-                        .into_iter()
-                        .map(|(value, powers)| (powers, value))
-                        .collect::<Vec<_>>(),
-                ),
-            )
+            let terms = factor.terms().into_iter().map(|(value, powers)| (powers, value));
+            (factor.term_count(), std::cmp::Reverse(terms.collect::<Vec<_>>()))
         });
         // By Gauss's lemma, the product of primitive factors is primitive.
         Ok(Factors { constant: self.raw.content(), powers })
@@ -75,6 +67,10 @@ impl Polynomial {
     /// divisor of its two coefficients times an irreducible factor, which is far quicker to find.
     fn unsorted_factors(&self) -> Exact<Vec<(Self, u32)>> {
         let degrees = self.raw.degrees();
+        if self.term_count() == 1 {
+            let present = degrees.into_iter().enumerate().filter(|(_, power)| *power > 0);
+            return Ok(present.map(|(v, power)| (self.ring.variable(v), power)).collect());
+        }
         let linear: Vec<usize> =
             (0..degrees.len()).filter(|&variable| degrees[variable] == 1).collect();
         let mut holders = vec![0; degrees.len()];
@@ -136,7 +132,7 @@ impl Polynomial {
             std::mem::swap(&mut high, &mut low);
             negative = both_odd(&high, &low);
         }
-        let one = self.ring.constant(Rational::ONE);
+        let one = self.ring.one();
         let (mut lead, mut scale) = (one.clone(), one);
         while low.contains(variable) {
             let drop = (high.degree(variable) - low.degree(variable)) as u32;

@@ -28,8 +28,12 @@ impl RationalFunction {
     }
 
     fn from_coprime(above: &Polynomial, below: &Polynomial) -> Self {
+        if below.ring.is_its_one(below) {
+            return above.clone().into();
+        }
         let scale = below.raw.content().recip();
-        Self { numerator: above.scaled(&scale), denominator: below.scaled(&scale) }
+        let denominator = if below.is_constant() { below.ring.one() } else { below.scaled(&scale) };
+        Self { numerator: above.scaled(&scale), denominator }
     }
 
     /// The ring that this belongs to.
@@ -78,7 +82,7 @@ impl RationalFunction {
 
 impl From<Polynomial> for RationalFunction {
     fn from(numerator: Polynomial) -> Self {
-        Self { denominator: numerator.ring.constant(Rational::ONE), numerator }
+        Self { denominator: numerator.ring.one(), numerator }
     }
 }
 
@@ -98,6 +102,10 @@ impl Field for RationalFunction {
     fn weight(&self) -> usize {
         let weight = |part: &Polynomial| part.term_count() + usize::from(!part.is_constant());
         weight(&self.numerator) + weight(&self.denominator)
+    }
+
+    fn words(&self) -> usize {
+        self.numerator.words() + self.denominator.words()
     }
 
     fn negated(&self) -> Self {

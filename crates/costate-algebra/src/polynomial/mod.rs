@@ -17,7 +17,7 @@ pub use ring::Ring;
 
 use crate::flint::Sparse;
 use crate::outcome::allow;
-use crate::{Budget, Exact, Number, Univariate};
+use crate::{Budget, Exact, Number, Sign, Univariate};
 
 /// A polynomial in the variables of a [`Ring`], cheap to clone.
 ///
@@ -67,6 +67,11 @@ impl Polynomial {
     /// The value, if no variable appears.
     pub fn as_constant(&self) -> Option<Rational> {
         self.is_constant().then(|| self.raw.content())
+    }
+
+    /// The sign that every coefficient has, if they agree.
+    pub fn common_sign(&self) -> Option<Sign> {
+        (!self.raw.has_both_signs()).then(|| self.raw.content().cmp0().into())
     }
 
     /// Each term's coefficient and exponents, in lexicographic order.
@@ -145,20 +150,25 @@ impl Polynomial {
 
     /// The product. Its cost is held against the budget before it is formed.
     pub fn times(&self, other: &Self) -> Exact<Self> {
+        if let Some((_, rest)) =
+            [(self, other), (other, self)].into_iter().find(|(one, _)| self.ring.is_its_one(one))
+        {
+            return Ok(rest.clone());
+        }
         let bits = self.raw.bits() + other.raw.bits();
         allow(bits <= Number::MAX_BITS as usize)?;
         let words = 1 + self.ring.variables().len() / 64 + bits / 512;
         let products = self.term_count().saturating_mul(other.term_count());
         self.ring.budget().allow_work(products.saturating_mul(words))?;
         let product = self.within_budget(self.raw.times(&other.raw))?;
-        allow(product.raw.degrees().iter().all(|&degree| degree as usize <= Budget::MAX_DEGREE))?;
+        allow(!product.raw.has_degree_above(Budget::MAX_DEGREE))?;
         Ok(product)
     }
 
     /// This to a power.
     pub fn pow(&self, exponent: u32) -> Exact<Self> {
         match exponent {
-            0 => Ok(self.ring.constant(Rational::ONE)),
+            0 => Ok(self.ring.one()),
             1 => Ok(self.clone()),
             _ => {
                 let half = self.pow(exponent / 2)?;
@@ -182,7 +192,7 @@ impl Polynomial {
     ) -> Exact<Self> {
         let degree = self.degree(variable);
         let mut total = self.coefficient(variable, degree);
-        let mut scale = self.ring.constant(Rational::ONE);
+        let mut scale = self.ring.one();
         for power in (0..degree).rev() {
             scale = scale.times(value.denominator())?;
             let term = self.coefficient(variable, power).times(&scale)?;

@@ -30,6 +30,7 @@ pub struct Ring(Arc<Shared>);
 
 struct Shared {
     context: Arc<Context>,
+    one: Arc<Sparse>,
     variables: Variables,
     budget: Budget,
 }
@@ -97,7 +98,9 @@ impl Ring {
         let mut variables = Variables::default();
         order.iter().for_each(|symbol| variables.add(symbol.into()));
         exprs.into_iter().for_each(|expr| variables.gather(expr));
-        Self(Arc::new(Shared { context: Context::new(variables.list.len()), variables, budget }))
+        let context = Context::new(variables.list.len());
+        let one = Arc::new(Sparse::constant(&context, Rational::ONE));
+        Self(Arc::new(Shared { context, one, variables, budget }))
     }
 
     /// The symbols and atoms, in order.
@@ -122,26 +125,21 @@ impl Ring {
 
     /// A variable as a polynomial.
     pub fn variable(&self, index: usize) -> Polynomial {
-        let mut exponents = vec![0; self.variables().len()];
-        exponents[index] = 1;
-        self.monomial(&exponents)
+        Polynomial { ring: self.clone(), raw: Arc::new(Sparse::variable(&self.0.context, index)) }
     }
 
-    pub(crate) fn monomial(&self, exponents: &[u32]) -> Polynomial {
-        let raw = Arc::new(Sparse::monomial(&self.0.context, exponents));
-        Polynomial { ring: self.clone(), raw }
+    pub(crate) fn one(&self) -> Polynomial {
+        Polynomial { ring: self.clone(), raw: self.0.one.clone() }
+    }
+
+    /// Whether `polynomial` is [`Self::one`] itself, which makes arithmetic with it trivial.
+    pub(super) fn is_its_one(&self, polynomial: &Polynomial) -> bool {
+        Arc::ptr_eq(&self.0.one, &polynomial.raw)
     }
 
     /// An expression in lowest terms. It is not rational if it has a variable that the ring lacks.
     pub fn fraction(&self, expr: &Expr) -> Exact<RationalFunction> {
         self.convert(expr, &mut FxHashMap::default())
-    }
-
-    /// An expression multiplied out. It is not rational if a denominator is left.
-    pub fn polynomial(&self, expr: &Expr) -> Exact<Polynomial> {
-        let fraction = self.fraction(expr)?;
-        let whole = fraction.denominator().is_constant();
-        whole.then(|| fraction.numerator().clone()).ok_or(Failure::NotRational)
     }
 
     /// A matrix of expressions, each in lowest terms.

@@ -24,11 +24,6 @@ impl Polynomial {
     pub fn to_factored_expr(&self) -> Exact<Expr> {
         RationalFunction::from(self.clone()).to_factored_expr()
     }
-
-    fn has_both_signs(&self) -> bool {
-        let negative = |place: &usize| self.raw.term_coefficient(*place).is_negative();
-        (1..self.term_count()).contains(&(0..self.term_count()).filter(negative).count())
-    }
 }
 
 impl RationalFunction {
@@ -57,7 +52,7 @@ impl RationalFunction {
         }
         let turned = powers
             .iter_mut()
-            .filter(|(factor, power)| power % 2 != 0 && factor.has_both_signs())
+            .filter(|(factor, power)| power % 2 != 0 && factor.raw.has_both_signs())
             .min_by_key(|(factor, power)| (factor.constant_term().is_positive(), *power < 0));
         if let Some((factor, _)) = turned.filter(|_| constant.is_negative()) {
             (*factor, constant) = (factor.negated(), constant.negated());

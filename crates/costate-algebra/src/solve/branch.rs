@@ -129,13 +129,11 @@ impl<'w> Branch<'w> {
 
     /// The sign that no term opposes anywhere in the region.
     pub(super) fn common_sign(&self, polynomial: &Polynomial) -> Option<Sign> {
-        let mut signs = (0..polynomial.term_count()).map(|place| {
-            let (value, exponents) = polynomial.term(place)?;
-            let definite = self.nonnegative || exponents.iter().all(|power| power % 2 == 0);
-            definite.then(|| Sign::from(value.cmp0()))
-        });
-        let first = signs.next()??;
-        signs.all(|sign| sign == Some(first)).then_some(first)
+        let is_even =
+            || polynomial.terms().iter().flat_map(|(_, powers)| powers).all(|p| p % 2 == 0);
+        polynomial
+            .common_sign()
+            .filter(|&sign| sign != Sign::Zero && (self.nonnegative || is_even()))
     }
 
     /// Whether the terms have one sign and one of them is a constant.

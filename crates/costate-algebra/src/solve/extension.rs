@@ -52,7 +52,7 @@ fn extend(
         point
     };
     let coefficients = equation.coefficients();
-    let size: usize = coefficients.iter().map(|value| value.weight() / 64 + 1).sum();
+    let size: usize = coefficients.iter().map(Field::words).sum();
     branch.work.spend(10 * size * equation.degree())?;
     if let [slope, constant] = coefficients {
         return Ok(vec![with(point.to_vec(), constant.negated().over(slope)?)]);

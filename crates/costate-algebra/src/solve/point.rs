@@ -9,7 +9,7 @@ use crate::{Algebraic, Ball, Exact, Expr, Matrix, Sign, Symbol};
 /// Exact values of some symbols, all in one real number field.
 #[derive(Clone, Debug)]
 pub struct Point {
-    unknowns: Vec<Symbol>,
+    places: FxHashMap<Symbol, usize>,
     coordinates: Vec<Algebraic>,
 }
 
@@ -17,7 +17,7 @@ impl Point {
     /// The point with these coordinates, which are rational or built on one root.
     pub fn new(unknowns: &[Symbol], coordinates: Vec<Algebraic>) -> Self {
         assert_eq!(unknowns.len(), coordinates.len(), "a coordinate for each unknown");
-        Self { unknowns: unknowns.to_vec(), coordinates }
+        Self { places: unknowns.iter().cloned().zip(0..).collect(), coordinates }
     }
 
     /// The coordinates, in the order of the unknowns.
@@ -32,10 +32,7 @@ impl Point {
 
     /// The coordinate of one unknown.
     pub fn get(&self, symbol: &Symbol) -> Option<&Algebraic> {
-        self.unknowns
-            .iter()
-            .position(|unknown| unknown == symbol)
-            .map(|place| &self.coordinates[place])
+        self.places.get(symbol).map(|&place| &self.coordinates[place])
     }
 
     /// The exact value of an expression in the unknowns; see [`Expr::exact_value`].

@@ -5,4 +5,5 @@ mod balls;
 mod matrices;
 mod polynomials;
 mod random;
+mod residues;
 mod systems;

@@ -13,6 +13,10 @@ fn sparse(random: &mut Rng) -> Vec<Vec<Expr>> {
     (0..size).map(|_| (0..size).map(|_| entry()).collect()).collect()
 }
 
+fn rank<T: Field>(matrix: &Matrix<T>) -> Result<usize, Failure> {
+    Ok(matrix.echelon()?.pivots.len())
+}
+
 #[test]
 fn symbolic_results_agree_with_those_at_a_point() {
     for mut random in cases(60) {
@@ -26,7 +30,7 @@ fn symbolic_results_agree_with_those_at_a_point() {
             characteristic.iter().map(|c| c.value(&at)).collect::<Result<_, _>>(),
             numeric.characteristic()
         );
-        assert_eq!(symbolic.rank(), numeric.rank());
+        assert_eq!(rank(&symbolic), rank(&numeric));
     }
 }
 
@@ -43,7 +47,7 @@ fn a_matrix_has_an_inverse_or_a_null_vector() {
         } else {
             assert_eq!(matrix.inverse(), Err(Failure::Undefined));
             assert_eq!(
-                matrix.times(&Matrix::from_rows(zero, kernel).transposed()).unwrap().rank(),
+                rank(&matrix.times(&Matrix::from_rows(zero, kernel).transposed()).unwrap()),
                 Ok(0)
             );
         }
@@ -58,7 +62,7 @@ fn blocks_leave_nothing_above_the_diagonal() {
         let blocks = matrix.blocks();
         assert_eq!(blocks.concat().len(), 8);
         for (k, block) in blocks.iter().enumerate() {
-            assert_eq!(matrix.select(block, &blocks[k + 1..].concat()).rank(), Ok(0));
+            assert_eq!(rank(&matrix.select(block, &blocks[k + 1..].concat())), Ok(0));
         }
     }
     let triangle = Matrix::from_fn(Rational::new(), 3, 3, |i, j| u8::from(i <= j).into());
@@ -92,7 +96,7 @@ fn a_large_second_difference_has_its_known_determinant() {
 #[test]
 fn empty_matrices_are_harmless() {
     let empty = Matrix::identity(Rational::new(), 0);
-    assert_eq!((empty.determinant(), empty.rank()), (Ok(1.into()), Ok(0)));
+    assert_eq!((empty.determinant(), rank(&empty)), (Ok(1.into()), Ok(0)));
     assert_eq!(empty.inverse(), Ok(empty.clone()));
     let flat = Matrix::from_fn(Rational::new(), 0, 2, |_, _| Rational::new());
     assert_eq!(flat.null_space().unwrap().len(), 2);

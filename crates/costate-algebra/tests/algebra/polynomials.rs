@@ -34,7 +34,8 @@ fn derivatives_and_substitutions_agree_with_those_of_expressions() {
 fn a_planted_factor_divides_the_gcd_and_factors_multiply_back() {
     let ring = ring();
     for mut random in cases(100) {
-        let [a, b, common] = [(); 3].map(|()| ring.polynomial(&polynomial(&mut random)).unwrap());
+        let [a, b, common] =
+            [(); 3].map(|()| ring.fraction(&polynomial(&mut random)).unwrap().numerator().clone());
         let (left, right) = (a.times(&common).unwrap(), b.times(&common).unwrap());
         let divides = left.gcd(&right).unwrap().divide_exactly(&common).map(|q| q.is_some());
         assert_eq!(divides, if common.is_zero() { Err(Failure::Undefined) } else { Ok(true) });
@@ -63,7 +64,7 @@ fn the_resultant_is_sylvesters_determinant() {
     for mut random in cases(80) {
         let [a, b] = [(); 2].map(|()| {
             let expr = polynomial(&mut random) * polynomial(&mut random) + polynomial(&mut random);
-            ring.polynomial(&expr).unwrap()
+            ring.fraction(&expr).unwrap().numerator().clone()
         });
         if !a.is_zero() && !b.is_zero() {
             assert_eq!(a.resultant(&b, 0).map(Into::into), sylvester(&a, &b).determinant());

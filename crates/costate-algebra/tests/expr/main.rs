@@ -100,4 +100,13 @@ proptest! {
         let exact = at(&definitions.derivative(&expr, &Symbol::new("x")), x);
         prop_assert!((exact - numeric).abs() <= 1e-6 * (1.0 + exact.abs() + at(&expr, x).abs()), "{exact} against {numeric}");
     }
+
+    #[test]
+    fn a_gradient_is_each_derivative_alone(expr in expressions(), body in expressions()) {
+        let mut definitions = Definitions::new();
+        definitions.define(Symbol::new("d"), body.with(&Symbol::new("d"), &Expr::named("x")));
+        let variables = ["y", "unused", "x"].map(Symbol::new);
+        let alone = variables.each_ref().map(|name| expr.derivative_along(&definitions.rates(name)));
+        prop_assert_eq!(&definitions.jacobian(&[expr], &variables)[0], &alone);
+    }
 }
