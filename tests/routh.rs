@@ -93,3 +93,11 @@ fn the_tables_are_as_recorded() {
         assert_golden(&format!("routh/{name}.txt"), &costate(&["routh", polynomial]).output());
     }
 }
+
+#[test]
+fn polynomials_that_explode_are_refused() {
+    for polynomial in ["(s + a + b + c)^200", "(s + 1)^1000", "s^2 + s + (a + b + c + d)^1000"] {
+        costate(&["routh", polynomial]).fails(2, &["limit"]);
+    }
+    costate(&["routh", "(s + 1)^60 + k*s^30 + m"]).fails(2, &["limit on exact work"]);
+}

@@ -262,3 +262,25 @@ fn the_tables_are_as_recorded() {
         assert_golden(&format!("{name}.txt"), &text);
     }
 }
+
+#[test]
+fn a_long_chain_is_controllable_up_to_where_it_forks() {
+    // x0 feeds a chain of 60, whose end feeds two states alike. Their difference only decays.
+    let states: String = (0..60).map(|k| format!("x{k} = 1\n")).collect();
+    let chain: String = (1..60).map(|k| format!("x{k} = \"x{} - 2*x{k}\"\n", k - 1)).collect();
+    let scratch = Scratch::new();
+    let model = scratch.file(
+        "fork.toml",
+        format!(
+            "[states]\n{states}y = 0\nz = 0\n[controls]\nu = {{}}\n[equations]\nx0 = \"u - x0\"\n{chain}\
+             y = \"x59 - 3*y\"\nz = \"x59 - 3*z\""
+        ),
+    );
+    let result = crate::support::json(&["controllability", &model]);
+    assert_eq!((&result["generic_rank"], &result["evidence"]), (&json!(61), &json!("lower-bound")));
+    let rest = &result["equilibria"][0];
+    assert_eq!(
+        (&rest["rank"], &rest["modes"][0]["eigenvalues"]),
+        (&json!(61), &json!([[-3.0, 0.0]]))
+    );
+}

@@ -3,6 +3,7 @@
 use costate_algebra::{Budget, Expr, Truth};
 use costate_model::Model;
 
+use crate::dependence::resting_on;
 use crate::readable::{gather, partners, shortest};
 
 /// A flow between two states, given by their indices. `None` is the outside.
@@ -19,9 +20,8 @@ pub struct Arrow {
 
 /// The arrows, with each state's equation equal to what enters it less what leaves.
 pub fn arrows(model: &Model) -> Vec<Arrow> {
-    let states = model.state_symbols();
-    let is_stateless =
-        |factor: &Expr| !model.definitions.leaves(factor).any(|leaf| states.contains(&leaf));
+    let moving = resting_on(&model.definitions, model.state_symbols());
+    let is_stateless = |factor: &Expr| !factor.has_symbol(&|name| moving.contains(name));
     let rates = model.states.iter().enumerate();
     let terms: Vec<(usize, Expr)> = rates
         .flat_map(|(index, x)| x.rate.terms().iter().map(move |term| (index, term.clone())))

@@ -158,9 +158,9 @@ impl Report {
                     chapter.remove(0)
                 }
                 Section::Sensitivity => sensitivity_section(model, options),
-                Section::Optimality => {
-                    Ok(derive::optimality(model, options.derivation).unwrap_or_default())
-                }
+                Section::Optimality => costate_symbolic::limits::check(model)
+                    .map(|()| derive::optimality(model, options.derivation).unwrap_or_default())
+                    .map_err(Failure::from),
                 Section::Results => results_section(model, options),
                 Section::Strategies => strategies_section(model),
             };

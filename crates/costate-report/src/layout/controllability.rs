@@ -2,11 +2,10 @@
 
 use costate_algebra::{Definitions, Expr, Symbol};
 use costate_model::Model;
+use costate_symbolic::matrices::transposed;
 use costate_symbolic::readable::Names;
 use costate_symbolic::stability::{Completeness, Verdict};
-use costate_symbolic::structure::{
-    Controllability, Evidence, Mode, Pair, Place, Rank, Site, transposed,
-};
+use costate_symbolic::structure::{Controllability, Evidence, Mode, Pair, Place, Rank, Site};
 
 use super::model::{Extent, definitions_in};
 use super::routh::root;
@@ -244,8 +243,17 @@ impl Page<'_> {
             .map(|(index, rank)| (Text::from(self.label(index)), rank));
         for (place, rank) in [(text!("a generic point"), &pair.generic)].into_iter().chain(at_sites)
         {
-            if let Some(rank) = rank.as_ref().filter(|rank| !rank.modes.is_empty()) {
-                self.modes(document, place, &rank.modes, side);
+            match rank {
+                Some(rank) if rank.modes_are_past_budget => {
+                    document.paragraph(text!(
+                        "At {}, the modes that are left out are past the budget.",
+                        place
+                    ));
+                }
+                Some(rank) if !rank.modes.is_empty() => {
+                    self.modes(document, place, &rank.modes, side)
+                }
+                _ => {}
             }
         }
     }
@@ -259,7 +267,7 @@ impl Page<'_> {
             ];
         };
         let verdict = match (side, rank.value == self.size()) {
-            (_, false) if rank.evidence == Evidence::LowerBound => {
+            (_, false) if matches!(rank.evidence, Evidence::LowerBound | Evidence::PastBudget) => {
                 text!("no full rank found").toned(Tone::Unsure)
             }
             (Side::Inputs, true) => text!("controllable").toned(Tone::Good),
@@ -270,6 +278,7 @@ impl Page<'_> {
         let remark = match rank.evidence {
             Evidence::Exact => Text::default(),
             Evidence::RoundedPoint => text!("at the point rounded to 16 digits"),
+            Evidence::PastBudget => text!("at least this: the rest is past the budget"),
             _ => text!("proved only as a lower bound"),
         };
         [rank.value.into(), verdict, remark]
@@ -343,10 +352,10 @@ pub fn json(model: &Model, analysis: &Controllability) -> Value {
         .chain(pairs().flat_map(|pair| [&pair.entries, &pair.kalman.entries]));
     let mut result = test_json(model, &analysis.sites, analysis.inputs.as_ref());
     result["a"] = json::matrix(&analysis.a);
-    result["b"] = json!(analysis.inputs.as_ref().map(|pair| json::matrix(&pair.matrix)));
+    result["b"] = analysis.inputs.as_ref().map(|pair| json::matrix(&pair.matrix)).into();
     result["kalman"] =
-        json!(analysis.inputs.as_ref().map(|pair| json::matrix(&pair.kalman.rows())));
-    result["observability"] = json!(analysis.outputs.as_ref().map(|pair| {
+        analysis.inputs.as_ref().map(|pair| json::matrix(&pair.kalman.rows())).into();
+    result["observability"] = Value::from(analysis.outputs.as_ref().map(|pair| {
         let mut test = test_json(model, &analysis.sites, Some(pair));
         test["c"] = json::matrix(&transposed(&pair.matrix));
         test["kalman"] = json::matrix(&transposed(&pair.kalman.rows()));
@@ -362,6 +371,7 @@ fn test_json(model: &Model, sites: &[Site], pair: Option<&Pair>) -> Value {
     let evidence = |rank: &Rank| match rank.evidence {
         Evidence::Exact => "exact",
         Evidence::RoundedPoint => "rounded-point",
+        Evidence::PastBudget => "past-budget",
         _ => "lower-bound",
     };
     let mode = |mode: &Mode| json!({"coordinates": json::exprs(&mode.coordinates), "eigenvalues": mode.eigenvalues, "verdict": mode.verdict().map(verdict_name)});
@@ -372,7 +382,7 @@ fn test_json(model: &Model, sites: &[Site], pair: Option<&Pair>) -> Value {
             "point": site.point.as_ref().map(|point| json::object(model.state_symbols().into_iter().zip(point.iter().copied()))),
             "rank": rank.map(|rank| rank.value),
             "evidence": rank.map(evidence),
-            "modes": rank.map(|rank| rank.modes.iter().map(mode).collect::<Value>()),
+            "modes": rank.filter(|rank| !rank.modes_are_past_budget).map(|rank| rank.modes.iter().map(mode).collect::<Value>()),
         })
     };
     let (given, equilibria): (Vec<_>, Vec<_>) =

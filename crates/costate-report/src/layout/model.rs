@@ -1,5 +1,7 @@
 //! The model itself: its equations, its tables of names, and labels for its axes.
 
+use std::collections::HashSet;
+
 use costate_algebra::{Definitions, Expr, Symbol};
 use costate_model::Model;
 
@@ -64,7 +66,7 @@ pub(crate) fn definitions_in<'e>(
     model: &Model,
     formulas: impl IntoIterator<Item = &'e Expr>,
 ) -> Definitions {
-    let mut used: Vec<Symbol> = formulas.into_iter().flat_map(Expr::symbols).collect();
+    let mut used: HashSet<Symbol> = formulas.into_iter().flat_map(Expr::symbols).collect();
     for (name, body) in model.definitions.iter().rev() {
         if used.contains(name) {
             used.extend(body.symbols());

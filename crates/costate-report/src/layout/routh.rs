@@ -43,9 +43,13 @@ fn row_name(analysis: &RouthAnalysis, row: &RouthRow<Expr>) -> Math {
     math!("{}^{}", &analysis.variable, Expr::integer(row.power as i64))
 }
 
-/// An exact value, or its decimal where it is a number too long to read.
+/// The decimal of a number that is too long to read.
+fn rounded(value: &Expr) -> Option<f64> {
+    value.to_f64().filter(|_| value.to_string().len() > 16)
+}
+
 fn entry(value: &Expr) -> Text {
-    match value.to_f64().filter(|_| value.to_string().len() > 16) {
+    match rounded(value) {
         Some(number) => math!("~= {}", number).into(),
         None => value.into(),
     }
@@ -91,10 +95,7 @@ fn determinant_name(order: usize) -> Math {
 }
 
 fn determinants(document: &mut Document, analysis: &RouthAnalysis) {
-    let line = |(order, value): (usize, &Expr)| match value
-        .to_f64()
-        .filter(|_| value.to_string().len() > 16)
-    {
+    let line = |(order, value): (usize, &Expr)| match rounded(value) {
         Some(number) => math!("{} ~= {}", determinant_name(order), number),
         None => math!("{} = {}", determinant_name(order), value),
     };

@@ -44,7 +44,7 @@ pub(super) fn end_conditions(problem: &Problem, names: &mut Names) -> Vec<EndCon
             return EndCondition::Fixed(fixed.target.clone());
         }
         let state = Expr::from(&model.states[index].symbol);
-        let mut costate = terminal_slope(problem, &model.states[index].symbol);
+        let mut costate = problem.terminal_slopes[index].clone();
         let bound = |condition: &&FinalCondition| {
             let multiplier = if bounds == 1 {
                 names.claim(&["nu", "zeta", "kappa"])
@@ -74,9 +74,10 @@ pub(super) fn final_hamiltonian(problem: &Problem) -> Option<Expr> {
     let model = problem.model;
     let Some(End::Free { .. }) = model.time.end else { return None };
     let time = &model.time.symbol;
-    let mut terms = vec![terminal_slope(problem, time).negate_terms()];
-    for (index, state) in model.states.iter().enumerate() {
-        let gap = || &problem.weights[index] - terminal_slope(problem, &state.symbol);
+    let mut terms =
+        vec![model.definitions.derivative(&problem.objective.terminal, time).negate_terms()];
+    for (index, slope) in problem.terminal_slopes.iter().enumerate() {
+        let gap = || &problem.weights[index] - slope;
         let speed = |c: &FinalCondition| model.definitions.derivative(&c.target, time);
         match model.final_conditions.iter().filter(|c| c.state == index).collect::<Vec<_>>()[..] {
             [only] => terms.push(gap() * speed(only)),
@@ -92,8 +93,4 @@ pub(super) fn final_hamiltonian(problem: &Problem) -> Option<Expr> {
         }
     }
     Some(tidy_signs(&Expr::sum(terms)))
-}
-
-fn terminal_slope(problem: &Problem, variable: &Symbol) -> Expr {
-    problem.model.definitions.derivative(&problem.objective.terminal, variable)
 }

@@ -1,10 +1,11 @@
 //! Path constraints, adjoined directly to the Hamiltonian (Hartl, Sethi and Vickson, 1995).
 
-use costate_algebra::{Expr, Symbol};
-use costate_model::{Constraint, Model};
+use costate_algebra::{Definitions, Expr, Gradients, Symbol};
+use costate_model::Constraint;
 
 use super::Problem;
-use super::isolate::{expose, linear_root, zero_if_it_vanishes};
+use super::isolate::{linear_root, zero_if_it_vanishes};
+use super::partials::{along, slopes};
 use crate::readable::{Names, distribute, gather, shortest, tidy_signs};
 
 /// The most derivatives of a constraint in which a control is looked for.
@@ -45,40 +46,41 @@ pub struct ConstraintOrder {
 pub(super) fn conditions(problem: &Problem, names: &mut Names) -> Vec<PathCondition> {
     const LETTERS: [&str; 4] = ["eta", "zeta", "omega", "chi"];
     let model = problem.model;
+    let (states, controls) = (model.state_symbols(), model.control_symbols());
     let stem = names.unused_stem(&LETTERS);
     let condition = |constraint: &Constraint| {
         let multiplier =
             if model.constraints.len() == 1 { names.claim(&LETTERS) } else { names.numbered(stem) };
         let excess = &constraint.lesser - &constraint.greater;
         let weight = problem.sign() * Expr::from(&multiplier);
-        let term = |weight: Expr, variable: &Symbol| {
-            tidy_signs(&(weight * model.definitions.derivative(&excess, variable)))
+        let terms = |weight: Expr, variables: &[Symbol]| {
+            let term =
+                |slope: Expr| if slope.is_zero() { slope } else { tidy_signs(&(&weight * slope)) };
+            slopes(model, &excess, variables).into_iter().map(term).collect()
         };
         PathCondition {
             slack: &constraint.greater - &constraint.lesser,
             adjoined: tidy_signs(&(&weight * &excess)),
-            costate_terms: model.states.iter().map(|state| term(-&weight, &state.symbol)).collect(),
-            gradient_terms: model
-                .controls
-                .iter()
-                .map(|control| term(weight.clone(), &control.symbol))
-                .collect(),
-            order: order(model, &excess),
+            costate_terms: terms(-&weight, &states),
+            gradient_terms: terms(weight.clone(), &controls),
+            order: order(problem, &excess),
             multiplier,
         }
     };
     model.constraints.iter().map(condition).collect()
 }
 
-fn order(model: &Model, excess: &Expr) -> Option<ConstraintOrder> {
+fn order(problem: &Problem, excess: &Expr) -> Option<ConstraintOrder> {
+    let (model, none) = (problem.model, Definitions::new());
     let controls = model.control_symbols();
-    let mut derivative = excess.clone();
+    let (mut names, mut rates) = (model.state_symbols(), model.rates());
+    names.push(model.time.symbol.clone());
+    rates.push(Expr::one());
+    let (mut derivative, mut by_controls) = (excess.clone(), Gradients::new(&none, &controls));
     for order in 0..=HIGHEST_ORDER {
-        derivative = expose(&derivative, &controls, &model.definitions);
-        let acts = |&index: &usize| {
-            !zero_if_it_vanishes(derivative.derivative(&controls[index])).is_zero()
-        };
-        let acting: Vec<usize> = (0..controls.len()).filter(acts).collect();
+        derivative = problem.controlled.expand(&derivative);
+        let acts = |(index, slope)| (!zero_if_it_vanishes(slope).is_zero()).then_some(index);
+        let acting: Vec<usize> = by_controls.of(&derivative).into_iter().filter_map(acts).collect();
         if !acting.is_empty() {
             let solve = |&index: &usize| {
                 Some((index, simplest(&linear_root(&derivative, &controls[index])?)))
@@ -86,14 +88,8 @@ fn order(model: &Model, excess: &Expr) -> Option<ConstraintOrder> {
             let boundary_control = acting.first().filter(|_| acting.len() == 1).and_then(solve);
             return Some(ConstraintOrder { order, derivative, boundary_control });
         }
-        let rates = model
-            .states
-            .iter()
-            .map(|state| (&state.symbol, state.rate.clone()))
-            .chain([(&model.time.symbol, Expr::one())]);
-        let terms = rates
-            .map(|(variable, rate)| model.definitions.derivative(&derivative, variable) * rate);
-        derivative = Some(Expr::sum(terms)).filter(|next| next.size() <= LARGEST)?;
+        derivative = Some(along(model, &derivative, &names, &rates))
+            .filter(|next| next.size() <= LARGEST)?;
     }
     None
 }

@@ -2,6 +2,7 @@
 
 use costate_algebra::{Expr, Field, Matrix, Rational, triangular_blocks};
 use costate_model::{Model, Sense};
+use rustc_hash::FxHashSet;
 
 use super::OptimalitySystem;
 
@@ -23,9 +24,10 @@ impl OptimalitySystem {
     /// The curvature of H for each control. It is decided exactly, from the Hessian.
     pub fn curvatures(&self, model: &Model) -> Vec<Curvature> {
         let (values, controls) = (model.values(), model.control_symbols());
+        let is_control: FxHashSet<_> = controls.iter().collect();
         let sign = Expr::integer(if self.sense == Sense::Minimize { 1 } else { -1 });
         let number = |entry: &Expr| {
-            let is_steady = !controls.iter().any(|u| entry.contains(u));
+            let is_steady = !entry.has_symbol(&|name| is_control.contains(name));
             values.apply(&(entry * &sign)).as_rational().filter(|_| is_steady).cloned()
         };
         let mut curvatures = vec![Curvature::Unknown; controls.len()];

@@ -1,17 +1,8 @@
 //! Solving an equation for one unknown, keeping the equation's own brackets.
 
-use costate_algebra::{Budget, Definitions, Expr, Function, Node, Symbol, Truth};
+use costate_algebra::{Budget, Expr, Function, Node, Symbol, Truth};
 
 use crate::readable::{gather, pull_common_factors, tidy_signs};
-
-/// `expr` with those definitions written out that hold one of `unknowns`.
-pub(super) fn expose(expr: &Expr, unknowns: &[Symbol], definitions: &Definitions) -> Expr {
-    expr.substitute(|symbol| {
-        let body = definitions.get(symbol)?;
-        let holds_one = definitions.leaves(body).any(|leaf| unknowns.contains(&leaf));
-        holds_one.then(|| expose(body, unknowns, definitions))
-    })
-}
 
 /// `expr`, or 0 if it cancels to that.
 pub(super) fn zero_if_it_vanishes(expr: Expr) -> Expr {

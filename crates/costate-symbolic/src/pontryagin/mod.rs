@@ -11,18 +11,20 @@ mod partials;
 mod singular;
 mod stationary;
 
-use costate_algebra::{Expr, Symbol};
+use costate_algebra::{Definitions, Expr, Symbol};
 use costate_model::{Model, Objective, Sense};
+use rustc_hash::FxHashSet;
 
 pub use boundary::{EndCondition, FinalBound};
 pub use constraints::{ConstraintOrder, PathCondition};
 pub use curvature::Curvature;
-pub use partials::jacobian;
+pub use partials::{jacobian, jacobian_corner};
 pub use singular::{SingularArc, SingularControl};
 pub use stationary::{ControlCondition, Law};
 
-use crate::readable::Names;
-use partials::Partials;
+use crate::dependence::{only, resting_on};
+use crate::readable::{Names, tidy_signs, weighted_sum};
+use partials::{partials, slopes};
 
 /// The necessary conditions for an optimum. Formulas use the model's names and definitions.
 #[derive(Clone, Debug)]
@@ -88,30 +90,48 @@ impl OptimalitySystem {
 
     /// Derives the conditions, with costates named as asked. `None` without an objective.
     pub fn derive_with(model: &Model, naming: CostateNames) -> Option<Self> {
-        let objective = model.objective.as_ref()?;
-        let costates = naming.symbols(model);
-        let mut names = Names::of(model);
-        costates.iter().for_each(|costate| names.reserve(costate));
-        let problem =
-            Problem { model, objective, weights: costates.iter().map(Expr::from).collect() };
-        let partials = Partials::of(model);
-        let costate_rates =
-            model.states.iter().map(|state| problem.descent(&partials, &state.symbol)).collect();
-        let (controls, hessian) = stationary::conditions(&problem, &partials);
-        let moved =
-            problem.weights.iter().zip(&model.states).map(|(costate, state)| costate * &state.rate);
-        Some(Self {
-            sense: objective.sense,
-            hamiltonian: Expr::sum([objective.running.clone()].into_iter().chain(moved)),
-            costate_rates,
-            end_conditions: boundary::end_conditions(&problem, &mut names),
-            final_hamiltonian: boundary::final_hamiltonian(&problem),
-            constraints: constraints::conditions(&problem, &mut names),
-            costates,
-            controls,
-            hessian,
-        })
+        leading_conditions(model, naming, model.states.len())
     }
+}
+
+/// The conditions with the rates of only the first `count` costates, for a summary. Each may be as
+/// long as the model. All are there if a control enters linearly, since singular arcs need them.
+pub fn leading_conditions(
+    model: &Model,
+    naming: CostateNames,
+    count: usize,
+) -> Option<OptimalitySystem> {
+    let objective = model.objective.as_ref()?;
+    let (costates, states) = (naming.symbols(model), model.state_symbols());
+    let mut names = Names::of(model);
+    costates.iter().for_each(|costate| names.reserve(costate));
+    let problem = Problem {
+        model,
+        objective,
+        weights: costates.iter().map(Expr::from).collect(),
+        moving: resting_on(&model.definitions, states.iter().cloned()),
+        controlled: controlled(model),
+        terminal_slopes: slopes(model, &objective.terminal, &states),
+    };
+    let (controls, hessian) = stationary::conditions(&problem);
+    let is_linear = controls.iter().any(|condition| matches!(condition.law, Law::BangBang));
+    let moved = problem.weights.iter().zip(&model.states).map(|(costate, x)| costate * &x.rate);
+    Some(OptimalitySystem {
+        sense: objective.sense,
+        hamiltonian: Expr::sum([objective.running.clone()].into_iter().chain(moved)),
+        costate_rates: problem.descents(if is_linear { &states } else { &states[..count] }),
+        end_conditions: boundary::end_conditions(&problem, &mut names),
+        final_hamiltonian: boundary::final_hamiltonian(&problem),
+        constraints: constraints::conditions(&problem, &mut names),
+        costates,
+        controls,
+        hessian,
+    })
+}
+
+/// The definitions that hold a control. Expanding with these brings the controls into sight.
+fn controlled(model: &Model) -> Definitions {
+    only(&model.definitions, &resting_on(&model.definitions, model.control_symbols()))
 }
 
 /// What every step of the derivation works from.
@@ -120,18 +140,24 @@ struct Problem<'a> {
     objective: &'a Objective,
     /// The costates.
     weights: Vec<Expr>,
+    /// The states, and the definitions that hold one.
+    moving: FxHashSet<Symbol>,
+    /// The definitions that hold a control.
+    controlled: Definitions,
+    /// The derivative of the terminal cost by each state.
+    terminal_slopes: Vec<Expr>,
 }
 
 impl Problem<'_> {
-    /// −∂H/∂`variable`: the running cost's part, then the costates' in differences.
-    fn descent(&self, partials: &Partials, variable: &Symbol) -> Expr {
-        let cost = self.model.definitions.derivative(&self.objective.running, variable);
-        let parts: Vec<(usize, Expr)> =
-            partials.by(variable).into_iter().map(|(row, part)| (row, -part)).collect();
-        let flows = crate::readable::weighted_sum(&parts, &self.weights, &|factor| {
-            partials.is_stateless(factor)
-        });
-        crate::readable::tidy_signs(&cost.negate_terms()) + flows
+    /// −∂H/∂ of each of `variables`: the running cost's part, then the costates' in differences.
+    fn descents(&self, variables: &[Symbol]) -> Vec<Expr> {
+        let is_stateless = |factor: &Expr| !factor.has_symbol(&|name| self.moving.contains(name));
+        let descent = |(cost, parts): (Expr, Vec<(usize, Expr)>)| {
+            let parts: Vec<_> = parts.into_iter().map(|(row, part)| (row, -part)).collect();
+            tidy_signs(&cost.negate_terms()) + weighted_sum(&parts, &self.weights, &is_stateless)
+        };
+        let costs = slopes(self.model, &self.objective.running, variables).into_iter();
+        costs.zip(partials(self.model, self.weights.len(), variables)).map(descent).collect()
     }
 
     /// 1 for a cost and −1 for a gain.

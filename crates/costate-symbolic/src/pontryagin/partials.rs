@@ -1,63 +1,60 @@
 //! The equations' partial derivatives, term by term.
 
-use costate_algebra::{Expr, Symbol};
+use costate_algebra::{Expr, Gradients, Memo, Symbol};
 use costate_model::Model;
-use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::matrices::Rows;
 use crate::readable::gather;
 
 /// ∂f/∂x through the definitions, with a row for each equation and the user's terms kept apart.
 pub fn jacobian(model: &Model) -> Vec<Vec<Expr>> {
-    let partials = Partials::of(model);
-    let mut rows = vec![vec![Expr::zero(); model.states.len()]; model.states.len()];
-    for (column, state) in model.states.iter().enumerate() {
-        for parts in partials.by(&state.symbol).chunk_by(|a, b| a.0 == b.0) {
-            rows[parts[0].0][column] = Expr::sum(parts.iter().map(|(_, part)| gather(part)));
+    jacobian_corner(model, model.states.len())
+}
+
+/// The first `count` rows and columns of the [`jacobian`].
+pub fn jacobian_corner(model: &Model, count: usize) -> Vec<Vec<Expr>> {
+    let (mut rows, mut memo) = (vec![vec![Expr::zero(); count]; count], Memo::default());
+    for (column, parts) in
+        partials(model, count, &model.state_symbols()[..count]).iter().enumerate()
+    {
+        for same in parts.chunk_by(|a, b| a.0 == b.0) {
+            rows[same[0].0][column] = match same {
+                [(_, only)] => memo.get(only, gather),
+                _ => Expr::sum(same.iter().map(|(_, part)| memo.get(part, gather))),
+            };
         }
     }
     rows
 }
 
-/// An index of the terms in which each symbol appears, so that the work follows the equations' size.
-pub(super) struct Partials<'a> {
-    model: &'a Model,
-    terms: FxHashMap<Symbol, Vec<(usize, &'a Expr)>>,
-    /// The states, and the definitions that hold one.
-    moving: FxHashSet<Symbol>,
-}
-
-impl<'a> Partials<'a> {
-    pub fn of(model: &'a Model) -> Self {
-        let mut terms: FxHashMap<Symbol, Vec<_>> = FxHashMap::default();
-        for (row, state) in model.states.iter().enumerate() {
-            for term in state.rate.terms() {
-                for leaf in model.definitions.leaves(term).collect::<FxHashSet<_>>() {
-                    terms.entry(leaf).or_default().push((row, term));
-                }
-            }
-        }
-        let mut moving: FxHashSet<Symbol> = model.state_symbols().into_iter().collect();
-        for (name, body) in model.definitions.iter() {
-            if body.symbols().iter().any(|symbol| moving.contains(symbol)) {
-                moving.insert(name.clone());
-            }
-        }
-        Self { model, terms, moving }
-    }
-
-    /// The derivative of each term that holds `variable`, with its equation's index, in order.
-    pub fn by(&self, variable: &Symbol) -> Vec<(usize, Expr)> {
-        let rates = self.model.definitions.rates(variable);
-        let part = |&(row, term): &(usize, &Expr)| {
+/// For each of `variables`, the derivative of each term of the first `count` equations that holds
+/// it, with its equation's index, in order.
+pub(super) fn partials(model: &Model, count: usize, variables: &[Symbol]) -> Rows<Expr> {
+    let mut gradients = Gradients::new(&model.definitions, variables);
+    let mut columns = vec![Vec::new(); variables.len()];
+    for (row, state) in model.states[..count].iter().enumerate() {
+        for term in state.rate.terms().iter().filter(|term| !term.is_constant()) {
             // The sign stays outside, so that a flow has one derivative in both of its equations.
             let (_, flow) = term.split_coefficient();
-            (row, term / &flow * flow.derivative_along(&rates))
-        };
-        self.terms.get(variable).into_iter().flatten().map(part).collect()
+            let number = term.factors().first().filter(|first| first.as_rational().is_some());
+            let mut memo = Memo::default();
+            for (column, rate) in gradients.of(&flow) {
+                let part =
+                    number.map_or(rate.clone(), |number| memo.get(&rate, |rate| number * rate));
+                columns[column].push((row, part));
+            }
+        }
     }
+    columns
+}
 
-    /// Whether `expr` holds no state.
-    pub fn is_stateless(&self, expr: &Expr) -> bool {
-        !expr.symbols().iter().any(|symbol| self.moving.contains(symbol))
-    }
+/// The derivative of `expr` by each of `variables`.
+pub(super) fn slopes(model: &Model, expr: &Expr, variables: &[Symbol]) -> Vec<Expr> {
+    model.definitions.jacobian(std::slice::from_ref(expr), variables).swap_remove(0)
+}
+
+/// The derivative of `expr` in time, where `names` change at these `rates`.
+pub(super) fn along(model: &Model, expr: &Expr, names: &[Symbol], rates: &[Expr]) -> Expr {
+    let gradient = Gradients::new(&model.definitions, names).of(expr);
+    Expr::sum(gradient.into_iter().map(|(place, slope)| slope * &rates[place]))
 }

@@ -5,10 +5,11 @@
 
 use costate_algebra::{Budget, Expr, Symbol};
 use costate_model::{Model, Sense};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::isolate::{expose, linear_root};
-use super::{Law, OptimalitySystem};
+use super::isolate::linear_root;
+use super::partials::along;
+use super::{Law, OptimalitySystem, controlled};
 use crate::readable::{distribute, gather, length, shortest, tidy_signs, weighted_sum};
 
 /// The most derivatives that are taken: enough for an arc of the second order.
@@ -61,11 +62,7 @@ impl OptimalitySystem {
             values: Vec::new(),
             control: SingularControl::GaveUp,
         };
-        let search = Search {
-            system: self,
-            model,
-            order: model.declared().chain(&self.costates).cloned().collect(),
-        };
+        let search = Search::new(self, model);
         if let Some(found) =
             search.run(&condition.gradient, &model.controls[control].symbol, &mut arc)
         {
@@ -79,22 +76,51 @@ struct Search<'a> {
     system: &'a OptimalitySystem,
     model: &'a Model,
     order: Vec<Symbol>,
+    /// The states, the costates and time, with their places and their rates.
+    names: Vec<Symbol>,
+    places: FxHashMap<Symbol, usize>,
+    rates: Vec<Expr>,
+    controls: FxHashSet<Symbol>,
+    /// The costates.
+    weights: Vec<Expr>,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(system: &'a OptimalitySystem, model: &'a Model) -> Self {
+        let time = vec![model.time.symbol.clone()];
+        let names = [model.state_symbols(), system.costates.clone(), time].concat();
+        Self {
+            system,
+            model,
+            order: model.declared().chain(&system.costates).cloned().collect(),
+            places: names.iter().cloned().zip(0..).collect(),
+            names,
+            rates: [model.rates(), system.costate_rates.clone(), vec![Expr::one()]].concat(),
+            controls: model.control_symbols().into_iter().collect(),
+            weights: system.costates.iter().map(Expr::from).collect(),
+        }
+    }
+
+    fn moves(&self, name: &Symbol) -> bool {
+        self.places.contains_key(name) || self.controls.contains(name)
+    }
+
     /// `None` past the budget.
     fn run(&self, switching: &Expr, u: &Symbol, arc: &mut SingularArc) -> Option<SingularControl> {
         let Self { system, model, .. } = self;
-        let states = model.states.iter().map(|state| (&state.symbol, &state.rate));
-        let moving = states.chain(system.costates.iter().zip(&system.costate_rates));
-        let mut rates: FxHashMap<Symbol, Expr> =
-            moving.map(|(x, rate)| (x.clone(), model.definitions.expand(rate))).collect();
-        rates.insert(model.time.symbol.clone(), Expr::one());
+        let mut rates: FxHashMap<Symbol, Expr> = FxHashMap::default();
         let mut current = model.definitions.expand(switching);
         let mut written = Some(switching.clone());
         for order in 1..=MOST_DERIVATIVES {
             if !self.impose(&current, &mut arc.values)? {
                 return Some(SingularControl::Impossible);
+            }
+            for name in current.symbols() {
+                if let Some(&place) = self.places.get(&name) {
+                    rates
+                        .entry(name)
+                        .or_insert_with(|| model.definitions.expand(&self.rates[place]));
+                }
             }
             current = self.factored(&current.derivative_along(&rates))?;
             if current.is_zero() {
@@ -134,19 +160,10 @@ impl Search<'_> {
     fn impose(&self, condition: &Expr, values: &mut Vec<(Symbol, Expr)>) -> Option<bool> {
         let condition = self.on_arc(condition, values)?;
         let states = self.model.state_symbols();
-        let controls = self.model.control_symbols();
-        let moving = || {
-            self.system
-                .costates
-                .iter()
-                .chain(&states)
-                .chain(&controls)
-                .chain([&self.model.time.symbol])
-        };
         let above =
             condition.fraction().numerator.into_iter().map(|factor| factor.base_and_exponent().0);
         let mut factors: Vec<Expr> =
-            above.filter(|factor| moving().any(|x| factor.contains(x))).collect();
+            above.filter(|factor| factor.has_symbol(&|name| self.moves(name))).collect();
         if factors.is_empty() {
             return Some(self.model.values().number(&condition).is_none_or(|value| value == 0.0));
         }
@@ -195,38 +212,29 @@ impl Search<'_> {
 
     /// The derivative in time as a sum of terms, in the model's definitions and groups of parameters.
     fn written_derivative(&self, formula: &Expr) -> Option<Expr> {
-        let Self { system, model, .. } = self;
-        let states = model.states.iter().map(|state| (&state.symbol, &state.rate));
-        let one = Expr::one();
-        let rates: Vec<_> = states
-            .chain(system.costates.iter().zip(&system.costate_rates))
-            .chain([(&model.time.symbol, &one)])
-            .collect();
-        let derivative = Expr::sum(
-            rates.iter().map(|(x, rate)| model.definitions.derivative(formula, x) * *rate),
-        );
-        let controls = model.control_symbols();
+        let model = self.model;
+        let derivative = along(model, formula, &self.names, &self.rates);
         let opens = |sum: &Expr| {
-            let moves =
-                |leaf: Symbol| rates.iter().any(|(x, _)| **x == leaf) || controls.contains(&leaf);
             let is_complement = matches!(sum.terms(), [first, _] if first.is_one());
-            !is_complement && model.definitions.leaves(sum).any(moves)
+            !is_complement && model.definitions.leaves(sum).any(|leaf| self.moves(&leaf))
         };
-        distribute(&expose(&derivative, &controls, &model.definitions), &opens, MOST_TERMS)
+        distribute(&controlled(model).expand(&derivative), &opens, MOST_TERMS)
     }
 
     /// A sum of terms, with the costates in it gathered into differences.
     fn in_differences(&self, sum: &Expr) -> Expr {
-        let weights: Vec<Expr> = self.system.costates.iter().map(Expr::from).collect();
+        let (weights, first) = (&self.weights, self.model.states.len());
         let (mut parts, mut rest) = (Vec::new(), Vec::new());
         for term in sum.terms() {
-            match weights.iter().position(|costate| term.factors().contains(costate)) {
+            let places =
+                term.factors().iter().filter_map(|factor| self.places.get(factor.as_symbol()?));
+            match places.filter_map(|place| place.checked_sub(first)).filter(|&i| i < first).min() {
                 Some(index) => parts.push((index, term / &weights[index])),
                 None => rest.push(term.clone()),
             }
         }
         shortest(
-            gather(&Expr::sum(rest)) + weighted_sum(&parts, &weights, &|_| false),
+            gather(&Expr::sum(rest)) + weighted_sum(&parts, weights, &|_| false),
             [gather(sum)],
         )
     }

@@ -1,11 +1,11 @@
 //! What the minimum principle says of each control.
 
-use costate_algebra::{Expr, Function, Node, Symbol, triangular_blocks};
-use costate_model::{Control, Model};
+use costate_algebra::{Definitions, Expr, Function, Node, Symbol, triangular_blocks};
+use costate_model::{Control, Model, Values};
 
-use super::isolate::{expose, linear_root, single_root, zero_if_it_vanishes};
-use super::partials::Partials;
-use super::{OptimalitySystem, Problem};
+use super::isolate::{linear_root, single_root, zero_if_it_vanishes};
+use super::{OptimalitySystem, Problem, controlled};
+use crate::matrices::mapped;
 use crate::readable::{gather, tidy_signs};
 
 /// The most controls whose stationarity conditions are solved together.
@@ -61,26 +61,22 @@ impl Law {
 }
 
 /// Each control's condition, and the Hessian.
-pub(super) fn conditions(
-    problem: &Problem,
-    partials: &Partials,
-) -> (Vec<ControlCondition>, Vec<Vec<Expr>>) {
+pub(super) fn conditions(problem: &Problem) -> (Vec<ControlCondition>, Vec<Vec<Expr>>) {
     let model = problem.model;
     let controls = model.control_symbols();
-    let gradients: Vec<Expr> =
-        controls.iter().map(|u| tidy_signs(&problem.descent(partials, u).negate_terms())).collect();
-    let exposed: Vec<Expr> =
-        gradients.iter().map(|g| expose(g, &controls, &model.definitions)).collect();
-    let row = |gradient: &Expr| -> Vec<Expr> {
-        let held = gradient.symbols();
-        let second = |u: &Symbol| gather(&zero_if_it_vanishes(gradient.derivative(u)));
-        controls.iter().map(|u| if held.contains(u) { second(u) } else { Expr::zero() }).collect()
-    };
-    let hessian: Vec<Vec<Expr>> = exposed.iter().map(row).collect();
+    let gradients: Vec<Expr> = problem
+        .descents(&controls)
+        .iter()
+        .map(|descent| tidy_signs(&descent.negate_terms()))
+        .collect();
+    let exposed: Vec<Expr> = gradients.iter().map(|g| problem.controlled.expand(g)).collect();
+    let hessian = Definitions::new().jacobian(&exposed, &controls);
+    let hessian = mapped(&hessian, |second| gather(&zero_if_it_vanishes(second.clone())));
+    let values = model.values();
     let condition = |(index, gradient): (usize, Expr)| {
         let coupled_with =
             (0..controls.len()).filter(|&j| j != index && !hessian[index][j].is_zero()).collect();
-        let law = law(model, &model.controls[index], &exposed[index], &hessian[index][index]);
+        let law = law(&values, &model.controls[index], &exposed[index], &hessian[index][index]);
         ControlCondition { gradient, law, coupled_with }
     };
     let mut conditions: Vec<ControlCondition> =
@@ -98,7 +94,7 @@ pub(super) fn conditions(
     (conditions, hessian)
 }
 
-fn law(model: &Model, control: &Control, gradient: &Expr, second: &Expr) -> Law {
+fn law(values: &Values, control: &Control, gradient: &Expr, second: &Expr) -> Law {
     let u = &control.symbol;
     let mut has_kink = false;
     gradient.visit(&mut |part| {
@@ -112,7 +108,6 @@ fn law(model: &Model, control: &Control, gradient: &Expr, second: &Expr) -> Law 
         return Law::BangBang;
     }
     // A base that rises with the control is positive if it is so at the lower bound.
-    let values = model.values();
     let is_positive = |base: &Expr| {
         let at_low = control.min.as_ref().and_then(|low| values.number(&base.with(u, low)));
         let slope = Some(base.derivative(u))
@@ -181,7 +176,8 @@ impl OptimalitySystem {
     /// bound. A control without a closed form stays in it.
     pub fn reduced_hamiltonian(&self, model: &Model) -> Expr {
         let controls = model.control_symbols();
-        let hamiltonian = expose(&self.hamiltonian, &controls, &model.definitions);
+        let controlled = controlled(model);
+        let hamiltonian = controlled.expand(&self.hamiltonian);
         let mut values = rustc_hash::FxHashMap::default();
         let mut gains = Vec::new();
         for (index, (u, condition)) in controls.iter().zip(&self.controls).enumerate() {
@@ -194,10 +190,7 @@ impl OptimalitySystem {
                 }
                 // With several such controls, it is H₀ + Σ b u*/2.
                 Some(root) if matches!(condition.law, Law::ClosedForm { joint: Some(_), .. }) => {
-                    let pull = without_controls(
-                        &expose(&condition.gradient, &controls, &model.definitions),
-                        &controls,
-                    );
+                    let pull = without_controls(&controlled.expand(&condition.gradient), &controls);
                     gains.push(tidy_signs(&(pull * root / Expr::integer(2))));
                     values.insert(u, Expr::zero())
                 }

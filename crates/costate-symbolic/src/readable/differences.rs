@@ -6,7 +6,7 @@
 use costate_algebra::Expr;
 use rustc_hash::FxHashMap;
 
-use super::gather::gather;
+use super::gather::{gather, grouped};
 use super::signs::{positive_first, tidy_signs};
 
 /// Past this many rates without an exact partner, no other partners are looked for.
@@ -104,14 +104,8 @@ impl Share {
 
 /// The shares of each rate, in the order in which the rates first appear.
 fn by_rate(shares: &[Share]) -> Vec<Vec<usize>> {
-    let mut groups: Vec<Vec<usize>> = Vec::new();
-    let mut places: FxHashMap<&Expr, usize> = FxHashMap::default();
-    for (index, share) in shares.iter().enumerate() {
-        let place = *places.entry(&share.rate).or_insert(groups.len());
-        groups.resize(groups.len().max(place + 1), Vec::new());
-        groups[place].push(index);
-    }
-    groups
+    let groups = grouped(shares.iter().map(|share| share.rate.clone()).zip(0..));
+    groups.into_iter().map(|(_, places)| places).collect()
 }
 
 /// Opens one bracket of each rate that has no partner whole, but has one for some term.

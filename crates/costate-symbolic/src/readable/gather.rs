@@ -1,6 +1,7 @@
 //! Taking common factors out of sums, where that shortens them.
 
 use costate_algebra::{Expr, Node};
+use rustc_hash::FxHashMap;
 
 use super::signs::tidy_signs;
 
@@ -33,6 +34,17 @@ pub fn shortest(first: Expr, others: impl IntoIterator<Item = Expr>) -> Expr {
     others
         .into_iter()
         .fold(first, |best, other| if length(&other) < length(&best) { other } else { best })
+}
+
+/// The items under each key, in the order in which the keys first appear.
+pub(crate) fn grouped<T>(items: impl IntoIterator<Item = (Expr, T)>) -> Vec<(Expr, Vec<T>)> {
+    let (mut groups, mut places) = (Vec::new(), FxHashMap::default());
+    for (key, item) in items {
+        let place = *places.entry(key.clone()).or_insert(groups.len());
+        groups.extend((place == groups.len()).then(|| (key, Vec::new())));
+        groups[place].1.push(item);
+    }
+    groups
 }
 
 /// Takes common factors out of every sum where that is shorter, then tidies the signs:

@@ -1,6 +1,6 @@
 //! New names that clash with none of the user's.
 
-use costate_algebra::{Definitions, Expr, Symbol};
+use costate_algebra::Symbol;
 use costate_model::Model;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -8,6 +8,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 #[derive(Clone, Debug, Default)]
 pub struct Names {
     taken: FxHashSet<String>,
+    /// What stands before a number in a name.
+    stems: FxHashSet<String>,
+    /// For each stem, a number below which none is free.
+    next: FxHashMap<String, usize>,
 }
 
 impl Names {
@@ -20,7 +24,14 @@ impl Names {
 
     /// Marks a name as in use.
     pub fn reserve(&mut self, symbol: &Symbol) {
-        self.taken.insert(symbol.name().replace('_', ""));
+        let name = symbol.name().replace('_', "");
+        let letters = name.trim_end_matches(|letter: char| letter.is_ascii_digit()).len();
+        for end in (letters..name.len()).filter(|&end| name[end..].parse::<u32>().is_ok()) {
+            if !self.stems.contains(&name[..end]) {
+                self.stems.insert(name[..end].to_owned());
+            }
+        }
+        self.taken.insert(name);
     }
 
     /// Whether nothing in use prints like `name`.
@@ -44,55 +55,17 @@ impl Names {
     /// The first of `stems` that starts no numbered name in use, so that `k` is passed over in a
     /// model that has `k2`. Failing that, the first.
     pub fn unused_stem<'a>(&self, stems: &[&'a str]) -> &'a str {
-        let is_used = |stem: &str| {
-            self.taken
-                .iter()
-                .any(|name| name.strip_prefix(stem).is_some_and(|n| n.parse::<u32>().is_ok()))
-        };
-        stems.iter().find(|stem| !is_used(stem)).or(stems.first()).unwrap_or(&"z")
+        stems.iter().find(|stem| !self.stems.contains(**stem)).or(stems.first()).unwrap_or(&"z")
     }
 
     /// Takes the first free name of `stem1`, `stem2` and so on.
     pub fn numbered(&mut self, stem: &str) -> Symbol {
-        let name = (1..).map(|number| format!("{stem}{number}")).find(|name| self.is_free(name));
-        self.take(&name.unwrap_or_default())
-    }
-
-    /// Names, as `stem1`, `stem2` and so on, each bracketed sum that `wanted` accepts and that the
-    /// formulas hold more than once. The names go into the formulas, and into `abbreviations`.
-    pub fn abbreviate_repeated_sums(
-        &mut self,
-        formulas: &mut [Expr],
-        stem: &str,
-        wanted: impl Fn(&Expr) -> bool,
-        abbreviations: &mut Definitions,
-    ) {
-        let mut uses: FxHashMap<Expr, usize> = FxHashMap::default();
-        let mut seen = FxHashSet::default();
-        for formula in formulas.iter() {
-            formula.visit(&mut |part| {
-                let is_new = seen.insert(part.clone());
-                for sum in part.node().children().filter(|child| is_new && child.is_sum()) {
-                    *uses.entry(sum.clone()).or_default() += 1;
-                }
-                is_new
-            });
+        let mut number = self.next.get(stem).copied().unwrap_or(1);
+        while !self.is_free(&format!("{stem}{number}")) {
+            number += 1;
         }
-        let mut named: FxHashMap<Expr, Expr> =
-            abbreviations.iter().map(|(name, body)| (body.clone(), name.into())).collect();
-        for formula in formulas {
-            *formula = formula.replace(&mut |part| {
-                if !named.contains_key(part)
-                    && uses.get(part).is_some_and(|&uses| uses > 1)
-                    && wanted(part)
-                {
-                    let name = self.numbered(stem);
-                    abbreviations.define(name.clone(), part.clone());
-                    named.insert(part.clone(), name.into());
-                }
-                named.get(part).filter(|_| part.is_sum()).cloned()
-            });
-        }
+        self.next.insert(stem.to_owned(), number + 1);
+        self.take(&format!("{stem}{number}"))
     }
 
     fn take(&mut self, name: &str) -> Symbol {

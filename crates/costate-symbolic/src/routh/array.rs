@@ -2,6 +2,9 @@
 
 use costate_algebra::{Exact, Failure, Field, Matrix};
 
+/// The most that the entries of one array may [`cost`].
+const WORK: usize = 40_000_000;
+
 /// A Routh array, with a row for each power from the degree down to 0.
 #[derive(Clone, Debug)]
 pub struct RouthArray<T> {
@@ -72,19 +75,30 @@ impl<T> RouthArray<T> {
 /// The Routh array. With symbols, it holds wherever no entry of its first column is zero.
 ///
 /// # Errors
-/// Undefined if the leading coefficient is zero.
+/// Undefined if the leading coefficient is zero. It gives up if the entries grow too long.
 pub fn routh_array<T: Field>(coefficients: &[T]) -> Exact<RouthArray<T>> {
     let degree = degree(coefficients)?;
     let alternate = |start: usize| coefficients.iter().skip(start).step_by(2).cloned().collect();
     let mut rows = vec![RouthRow { power: degree, entries: alternate(0), origin: Origin::Regular }];
+    let mut work = 0;
     for power in (0..degree).rev() {
-        let entries = match &rows[..] {
+        let entries: Vec<T> = match &rows[..] {
             [.., upper, lower] => next_row(&upper.entries, &lower.entries)?,
             _ => alternate(1),
         };
+        work += entries.iter().map(cost).sum::<usize>();
+        if work > WORK {
+            return Err(Failure::GaveUp);
+        }
         rows.push(mended(power, entries, &rows[rows.len() - 1])?);
     }
     Ok(RouthArray { rows })
+}
+
+/// The work of the gcds behind an entry: w √w for w machine words, and more for one long number.
+fn cost<T: Field>(entry: &T) -> usize {
+    let words = entry.words();
+    words * words.isqrt() * if entry.as_rational().is_some() { 4 } else { 1 }
 }
 
 pub(super) fn degree<T: Field>(coefficients: &[T]) -> Exact<usize> {
@@ -128,7 +142,11 @@ fn mended<T: Field>(power: usize, entries: Vec<T>, above: &RouthRow<T>) -> Exact
 /// The leading principal minors Δ₁, …, Δₙ of the Hurwitz matrix. With a positive leading
 /// coefficient, all roots lie to the left exactly when all of these are positive.
 pub fn hurwitz_determinants<T: Field>(coefficients: &[T]) -> Exact<Vec<T>> {
-    let array = routh_array(coefficients)?;
+    minors(coefficients, &routh_array(coefficients)?)
+}
+
+/// The Hurwitz determinants, given the array of the same coefficients.
+pub(super) fn minors<T: Field>(coefficients: &[T], array: &RouthArray<T>) -> Exact<Vec<T>> {
     let (degree, zero) = (coefficients.len() - 1, coefficients[0].constant(0));
     let hurwitz = |i: usize, j: usize| {
         (2 * j + 1).checked_sub(i).and_then(|k| coefficients.get(k)).unwrap_or(&zero).clone()

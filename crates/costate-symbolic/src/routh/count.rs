@@ -4,7 +4,7 @@ use costate_algebra::{
     Algebraic, Ball, Exact, Failure, Field, PolynomialOver, Rational, Sign, Univariate,
 };
 
-use super::array::{RouthArray, degree, routh_array};
+use super::array::{RouthArray, degree, hurwitz_determinants, routh_array};
 
 /// How many roots lie on each side of the imaginary axis and on it, with their multiplicities.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -100,20 +100,45 @@ pub fn count_roots(coefficients: &[Algebraic]) -> Exact<RootCount> {
     Ok(total)
 }
 
-/// The count, if interval arithmetic proves that no entry of the first column is zero.
-fn count_in_balls(coefficients: &[Algebraic], bits: u32) -> Option<RootCount> {
+/// The first column of the array, if interval arithmetic proves that none of it is zero.
+fn pivots_in_balls(coefficients: &[Algebraic], bits: u32) -> Option<Vec<Ball>> {
     let row = |start: usize| -> Vec<Ball> {
         coefficients.iter().skip(start).step_by(2).map(|value| value.enclose(bits)).collect()
     };
     let (mut upper, mut lower) = (row(0), row(1));
-    let mut signs = vec![upper[0].sign()?];
+    let mut pivots = vec![upper[0].clone()];
     while let Some(pivot) = lower.first() {
-        signs.push(pivot.sign().filter(|sign| *sign != Sign::Zero)?);
+        pivots.push(Some(pivot).filter(|pivot| !pivot.contains_zero())?.clone());
         let next = eliminated(&upper, &lower);
         upper = std::mem::replace(&mut lower, next);
     }
+    Some(pivots)
+}
+
+fn count_in_balls(coefficients: &[Algebraic], bits: u32) -> Option<RootCount> {
+    let signs: Vec<Sign> =
+        pivots_in_balls(coefficients, bits)?.iter().map(Ball::sign).collect::<Option<_>>()?;
     let right = changes(&signs);
     Some(RootCount { left: signs.len() - 1 - right, right, ..RootCount::default() })
+}
+
+/// The nearest floating-point number to each Hurwitz determinant, with its exact sign. Balls give
+/// those without the long divisions of a number field, unless a determinant is zero.
+pub(crate) fn hurwitz_values(coefficients: &[Algebraic]) -> Exact<Vec<(f64, Sign)>> {
+    let bits = 128 + 32 * degree(coefficients)? as u32;
+    let in_balls = || {
+        let mut minor = Ball::new(Rational::ONE, bits);
+        let next = |pivot: &Ball| {
+            minor = &minor * pivot;
+            Some((minor.to_f64(), minor.sign().filter(|_| minor.accuracy() >= 96)?))
+        };
+        pivots_in_balls(coefficients, bits)?[1..].iter().map(next).collect::<Option<_>>()
+    };
+    let exactly = || {
+        let minors = hurwitz_determinants(coefficients)?;
+        Ok(minors.iter().map(|minor| (minor.to_f64(), minor.sign())).collect())
+    };
+    in_balls().map_or_else(exactly, Ok)
 }
 
 fn as_univariate(coefficients: &[Algebraic]) -> Option<Univariate> {

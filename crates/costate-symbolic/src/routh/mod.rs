@@ -11,6 +11,7 @@ mod radicals;
 
 pub use array::{Origin, RouthArray, RouthRow, hurwitz_determinants, routh_array};
 pub use conditions::Condition;
+pub(crate) use count::hurwitz_values;
 pub use count::{RootCount, Verdict, count_roots, roots};
 pub use parameter::{Boundary, Interval, ParameterStudy};
 pub use polynomial::{MAX_DEGREE, RouthAnalysis, RouthError, analyse_polynomial};

@@ -1,11 +1,11 @@
 //! Everything that the Routh-Hurwitz criterion says about one polynomial.
 
 use costate_algebra::{
-    Algebraic, Ball, Budget, Exact, Expr, Failure, Node, PolynomialOver, RationalFunction, Ring,
-    Sign, Symbol,
+    Algebraic, Ball, Budget, Exact, Expr, Failure, PolynomialOver, RationalFunction, Ring, Sign,
+    Symbol,
 };
 
-use super::array::{RouthArray, hurwitz_determinants, routh_array};
+use super::array::{RouthArray, minors, routh_array};
 use super::conditions::{Condition, conditions, constant_sign};
 use super::count::{RootCount, Verdict, arranged, count_roots, roots, rounded_roots};
 use super::parameter::{ParameterStudy, study};
@@ -86,9 +86,10 @@ fn analyse(
     budget: Budget,
 ) -> Result<RouthAnalysis, RouthError> {
     let (coefficients, denominator) = read(polynomial, variable, budget)?;
-    let style = if has_decimals(polynomial) { as_decimals } else { Expr::clone };
+    let style = if polynomial.has_decimals() { as_decimals } else { Expr::clone };
     let written = |value: &Folded| style(&value.written());
-    let (array, determinants) = (routh_array(&coefficients)?, hurwitz_determinants(&coefficients)?);
+    let array = routh_array(&coefficients)?;
+    let determinants = minors(&coefficients, &array)?;
     let shown: Vec<Expr> = determinants.iter().map(written).collect();
     let mut analysis = RouthAnalysis {
         variable: variable.clone(),
@@ -198,15 +199,6 @@ fn signed_like(entry: &Expr, determinants: &[Expr]) -> Expr {
     below
         .filter(|sum| determinants.contains(&sum.negate_terms()))
         .fold(entry.clone(), |entry, sum| tidy_signs(&(-entry * &sum / sum.negate_terms())))
-}
-
-fn has_decimals(expr: &Expr) -> bool {
-    let mut found = false;
-    expr.visit(&mut |part| {
-        found |= matches!(part.node(), Node::Number(number) if number.is_decimal());
-        !found
-    });
-    found
 }
 
 /// Writes the numbers of the terms as decimals where their expansions end.

@@ -45,6 +45,10 @@ impl Field for Folded {
         self.0.weight()
     }
 
+    fn words(&self) -> usize {
+        self.0.words()
+    }
+
     fn negated(&self) -> Self {
         Self(self.0.negated())
     }

@@ -1,16 +1,17 @@
 //! The whole analysis: region, R0, equilibria and their stability.
 
 use costate_algebra::{Algebraic, Expr, Rational, Symbol};
-
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assumptions::{Claim, Standing};
 use super::conserved::{Conserved, conserved};
-use super::disease_free::{NoThreshold, with_disease_free};
+use super::disease_free::with_disease_free;
 use super::families::{Draft, Family, Kind, Quest, families};
+use super::field::Field;
 use super::linearisation::{Ground, linearise};
 use super::next_generation::{Threshold, next_generation};
-use super::points::{Completeness, Line, Located, locate};
+use super::no_threshold::NoThreshold;
+use super::points::{Completeness, Found, Line, Located, locate};
 use super::region::{Region, region};
 use super::setting::Setting;
 use super::system::{Adjustment, System};
@@ -84,12 +85,24 @@ pub struct Equilibria {
 
 /// The admissible equilibria of a system at its values, with their verdicts.
 pub fn equilibria(system: &System) -> Equilibria {
+    at_values(system, Located::spectrum)
+}
+
+/// The same as [`equilibria`] without their spectra, which are most of the work for a large system.
+pub(crate) fn resting_points(system: &System) -> Equilibria {
+    at_values(system, |_, _, _| None)
+}
+
+/// A way to find the spectrum of an equilibrium.
+type Judge = fn(&Located, &System, &Field) -> Option<Spectrum>;
+
+fn at_values(system: &System, judge: Judge) -> Equilibria {
     let (mut setting, state) = with_disease_free(system);
     let conserved = conserved(&mut setting);
     let known = state.ok().filter(|state| state.is_equilibrium()).map(|state| state.formulas);
-    let (located, _, completeness) =
-        locate(&setting.system, &setting.short, &conserved, known.as_deref());
-    Equilibria { points: in_order(&setting.system, located), conserved, completeness }
+    let field = Field::new(&setting.system, setting.system.rates.clone());
+    let Found { points, completeness, .. } = locate(&setting, &field, &conserved, known.as_deref());
+    Equilibria { points: in_order(&setting.system, &field, points, judge), conserved, completeness }
 }
 
 /// Analyses a system.
@@ -111,18 +124,11 @@ pub fn stability(system: &System) -> Stability {
     let formulas_complete = add_families(&mut setting, &quest, state.is_some(), &mut drafts);
 
     let known = at_rest.map(|state| &state.formulas[..]);
-    let (located, lines, completeness) = locate(&setting.system, &setting.short, &conserved, known);
-    let mut equilibria = in_order(&setting.system, located);
+    let field = Field::new(&setting.system, setting.system.rates.clone());
+    let Found { points, lines, completeness } = locate(&setting, &field, &conserved, known);
+    let mut equilibria = in_order(&setting.system, &field, points, Located::spectrum);
     for equilibrium in &mut equilibria {
-        let fits = |draft: &Draft| {
-            draft.family.kind == equilibrium.kind && draft.describes(&setting, &equilibrium.point)
-        };
-        equilibrium.family = drafts.iter().position(fits).unwrap_or_else(|| {
-            drafts.push(Draft::bare(&setting, equilibrium.kind, &stars, |i| {
-                equilibrium.point[i] != 0.0
-            }));
-            drafts.len() - 1
-        });
+        equilibrium.family = family_of(&setting, &stars, equilibrium, &mut drafts);
     }
 
     let general = setting.definitions.jacobian(&setting.rates, &setting.system.states);
@@ -149,6 +155,20 @@ pub fn stability(system: &System) -> Stability {
         completeness,
         variable,
     }
+}
+
+/// The index of the family that describes an equilibrium. One without formulas is added if need be.
+fn family_of(
+    setting: &Setting,
+    stars: &[Symbol],
+    at: &Equilibrium,
+    drafts: &mut Vec<Draft>,
+) -> usize {
+    let fits = |draft: &Draft| draft.family.kind == at.kind && draft.describes(setting, &at.point);
+    drafts.iter().position(fits).unwrap_or_else(|| {
+        drafts.push(Draft::bare(setting, at.kind, stars, |i| at.point[i] != 0.0));
+        drafts.len() - 1
+    })
 }
 
 /// The states that no equation holds and that the infected feed, in a population with recruits.
@@ -218,9 +238,16 @@ fn add_families(
     whole
 }
 
-fn in_order(system: &System, located: Vec<Located>) -> Vec<Equilibrium> {
+fn in_order(
+    system: &System,
+    field: &Field,
+    located: Vec<Located>,
+    judge: Judge,
+) -> Vec<Equilibrium> {
     let infected = |point: &[f64]| system.infected.iter().map(|&i| point[i]).sum::<f64>();
-    let equilibrium = |Located { point, exact, spectrum, chosen }| {
+    let equilibrium = |located: Located| {
+        let spectrum = judge(&located, system, field);
+        let Located { point, exact, chosen } = located;
         let kind = match infected(&point) {
             _ if system.infected.is_empty() => Kind::Other,
             0.0 => Kind::DiseaseFree,
@@ -263,16 +290,12 @@ fn add_tables(ground: &Ground<'_>, drafts: &mut [Draft], equilibria: &mut [Equil
         draft.family.linearisation = linearise(ground, draft);
         let factors = draft.family.linearisation.as_ref().map_or(&[][..], |found| &found.factors);
         taken.extend(factors.iter().flat_map(|factor| &factor.names).map(|(name, _)| name.clone()));
+        let marks = draft.family.marks.iter().zip(0..);
+        let places: FxHashMap<&Symbol, usize> =
+            marks.filter_map(|(mark, place)| Some((mark.as_ref()?, place))).collect();
         let in_states = |expr: &Expr| {
-            let state = |symbol: &Symbol| {
-                draft.family.marks.iter().position(|mark| mark.as_ref() == Some(symbol))
-            };
-            let written_out = draft
-                .short
-                .names
-                .expand(expr)
-                .substitute(|symbol| Some(system.state(state(symbol)?)));
-            system.at_values(&written_out)
+            let written_out = draft.short.names.expand(expr);
+            system.at_values(&written_out.substitute(|name| Some(system.state(*places.get(name)?))))
         };
         for equilibrium in equilibria.iter_mut().filter(|equilibrium| equilibrium.family == index) {
             let row = |factor: &super::Factor| {

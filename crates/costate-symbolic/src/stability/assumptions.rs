@@ -1,14 +1,14 @@
 //! The assumptions of van den Driessche and Watmough, under which R0 is a threshold.
 
-use costate_algebra::Expr;
-use nalgebra::DMatrix;
+use costate_algebra::{Expr, Gradients, Memo, linked_blocks};
 
 use super::disease_free::DiseaseFree;
+use super::known::Known;
 use super::next_generation::Matrices;
 use super::setting::Setting;
 use super::shorthand::Shorthand;
-use super::signs::Known;
-use super::spectrum::eigenvalues;
+use crate::floating::{SMALL, decay_time, eigenvalues, to_dense};
+use crate::matrices::{Rows, columns, part, sparse};
 
 /// One assumption, and whether the model meets it.
 #[derive(Clone, Debug)]
@@ -58,17 +58,7 @@ pub(super) fn assumptions(
     matrices: &Matrices,
 ) -> Vec<Assumption> {
     let Matrices { f, v, v_inverse, .. } = matrices;
-    let uninfected: Vec<usize> =
-        (0..setting.rates.len()).filter(|&place| !setting.system.is_infected(place)).collect();
-    let rates: Vec<Expr> = uninfected.iter().map(|&place| setting.rates[place].clone()).collect();
-    let states: Vec<_> =
-        uninfected.iter().map(|&place| setting.system.states[place].clone()).collect();
-    let mut damping = setting.definitions.jacobian(&rates, &states);
-    damping
-        .iter_mut()
-        .flatten()
-        .filter(|entry| !entry.is_zero())
-        .for_each(|entry| *entry = -disease_free.at(setting, entry));
+    let (damping, v) = (damping(setting, disease_free), &sparse(v, Expr::clone));
     let short = &mut setting.short;
     let transfers = non_negative(short, off_diagonal(v).map(|entry| -entry));
     let inverse_is_positive = transfers == Standing::Proved
@@ -91,10 +81,26 @@ pub(super) fn assumptions(
     .into()
 }
 
-fn off_diagonal(matrix: &[Vec<Expr>]) -> impl Iterator<Item = &Expr> {
-    matrix.iter().enumerate().flat_map(|(i, row)| {
-        row.iter().enumerate().filter(move |(j, _)| *j != i).map(|(_, entry)| entry)
-    })
+/// Minus the Jacobian of the uninfected states among themselves, at the disease-free state.
+fn damping(setting: &Setting, disease_free: &DiseaseFree) -> Rows<Expr> {
+    let system = &setting.system;
+    let uninfected = (0..system.states.len()).filter(|&place| !system.is_infected(place));
+    let states: Vec<_> = uninfected.clone().map(|place| system.states[place].clone()).collect();
+    let (mut gradients, mut memo) =
+        (Gradients::new(&setting.definitions, &states), Memo::default());
+    let row = |place: usize| {
+        let slopes = gradients.of(&setting.rates[place]).into_iter();
+        let there =
+            slopes.map(|(j, slope)| (j, memo.get(&slope, |s| -disease_free.at(setting, s))));
+        there.filter(|(_, entry)| !entry.is_zero()).collect()
+    };
+    uninfected.map(row).collect()
+}
+
+fn off_diagonal(rows: &Rows<Expr>) -> impl Iterator<Item = &Expr> {
+    rows.iter()
+        .enumerate()
+        .flat_map(|(i, row)| row.iter().filter(move |(j, _)| *j != i).map(|(_, entry)| entry))
 }
 
 fn non_negative(short: &mut Shorthand, entries: impl Iterator<Item = Expr>) -> Standing {
@@ -113,28 +119,25 @@ fn non_negative(short: &mut Shorthand, entries: impl Iterator<Item = Expr>) -> S
 }
 
 /// Whether x′ = −A x tends to zero.
-fn decays(short: &mut Shorthand, a: &[Vec<Expr>]) -> Standing {
-    let size = a.len();
-    let blocks = costate_algebra::triangular_blocks(size, |i, j| !a[i][j].is_zero());
-    let mut dominant = |block: &Vec<usize>| {
-        let column = |j: usize| Expr::sum(block.iter().map(|&i| a[i][j].clone()));
-        let is_transfer = |short: &mut Shorthand, i: usize, j: usize| {
-            i == j || short.sign(&a[i][j]).is_not_positive()
-        };
-        block.iter().all(|&j| {
-            block.iter().all(|&i| is_transfer(short, i, j))
-                && short.sign(&column(j)) == Known::Positive
-        })
+fn decays(short: &mut Shorthand, a: &Rows<Expr>) -> Standing {
+    let pattern: Vec<Vec<usize>> =
+        a.iter().map(|row| row.iter().map(|(j, _)| *j).collect()).collect();
+    let mut is_dominant = |(j, column): (usize, &Vec<(usize, Expr)>)| {
+        column.iter().all(|(i, entry)| *i == j || short.sign(entry).is_not_positive())
+            && short.sign(&Expr::sum(column.iter().map(|(_, entry)| entry.clone())))
+                == Known::Positive
     };
-    let proved = blocks.iter().all(&mut dominant);
-    let numbers =
-        DMatrix::from_fn(
-            size,
-            size,
-            |i, j| if a[i][j].is_zero() { 0.0 } else { -short.number(&a[i][j]) },
-        );
-    match eigenvalues(&numbers).map(|values| values.first().map_or(-1.0, |largest| largest.0)) {
-        Some(rate) if rate.abs() <= 1e-13 * numbers.amax() => Standing::Neutral,
+    let proved = linked_blocks(&pattern).iter().all(|block| {
+        columns(&part(a, block), block.len()).iter().enumerate().all(&mut is_dominant)
+    });
+    let row = |row: &Vec<(usize, Expr)>| row.iter().map(|(j, x)| (*j, short.number(x))).collect();
+    let numbers: Rows<f64> = a.iter().map(row).collect();
+    let noise =
+        1e-13 * numbers.iter().flatten().fold(0.0, |largest: f64, (_, x)| largest.max(x.abs()));
+    let bound = (a.len() > SMALL).then(|| decay_time(&numbers)).flatten().map(|time| -time.recip());
+    let largest = || Some(eigenvalues(&-to_dense(&numbers))?.first().map_or(-1.0, |value| value.0));
+    match bound.filter(|rate| *rate < -noise).or_else(largest) {
+        Some(rate) if rate.abs() <= noise => Standing::Neutral,
         Some(rate) if rate > 0.0 => Standing::Fails(None),
         _ if proved => Standing::Proved,
         Some(_) => Standing::AtValues,

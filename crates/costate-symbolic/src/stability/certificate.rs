@@ -2,15 +2,16 @@
 //!
 //! Krawczyk's test shows that a small box holds exactly one equilibrium. A symmetric P with
 //! Jᵀ P + P J negative definite for every Jacobian J over that box then settles its stability:
-//! it is stable if P is positive definite, and unstable if P has a negative direction.
+//! it is stable if P is positive definite, and unstable if P has a negative direction. Where no
+//! entry off the diagonal is negative, one vector settles it.
 
-use costate_algebra::{Ball, Budget, Expr, Symbol, Truth, triangular_blocks};
+use costate_algebra::{Ball, Budget, Expr, Memo, Rational, Symbol, Truth, triangular_blocks};
 use nalgebra::{Cholesky, DMatrix};
 use rustc_hash::FxHashMap;
 
 use super::System;
-use super::search::Field;
-use super::spectrum::balance;
+use super::field::Field;
+use crate::floating::{Lu, Pivoting, SMALL, balance};
 
 const BITS: u32 = 96;
 
@@ -38,7 +39,9 @@ impl Enclosure {
     }
 
     fn select(&self, rows: &[usize], columns: &[usize]) -> Self {
-        let part = |matrix: &DMatrix<f64>| matrix.select_rows(rows).select_columns(columns);
+        let part = |matrix: &DMatrix<f64>| {
+            DMatrix::from_fn(rows.len(), columns.len(), |i, j| matrix[(rows[i], columns[j])])
+        };
         Self { middle: part(&self.middle), radius: part(&self.radius) }
     }
 
@@ -62,48 +65,60 @@ pub(super) fn certify(system: &System, field: &Field, point: &[f64]) -> Option<b
     let blocks = triangular_blocks(size, |i, j| {
         jacobian.middle[(i, j)] != 0.0 || jacobian.radius[(i, j)] != 0.0
     });
-    let verdicts: Vec<Option<bool>> =
-        blocks.iter().map(|block| is_stable(jacobian.select(block, block))).collect();
-    if verdicts.contains(&Some(false)) {
-        Some(false)
-    } else {
-        verdicts.iter().all(Option::is_some).then_some(true)
+    let mut verdict = Some(true);
+    for block in blocks {
+        match is_stable(jacobian.select(&block, &block)) {
+            Some(true) => {}
+            Some(false) => return Some(false),
+            None => verdict = None,
+        }
     }
+    verdict
 }
 
-/// The residuals and the Jacobian over a box.
-fn enclose(
-    system: &System,
-    field: &Field,
-    point: &[f64],
-    radii: &[f64],
-) -> Option<(Enclosure, Enclosure)> {
-    let unknown = || Ball::from_f64(f64::NAN, BITS);
-    let mut known: FxHashMap<Symbol, Ball> = system
-        .values
-        .iter()
-        .map(|(name, value)| (name.clone(), value.enclose(BITS, |_| unknown())))
-        .collect();
-    for ((state, x), radius) in system.states.iter().zip(point).zip(radii) {
-        let [x, radius] = [x, radius].map(|number| costate_algebra::Rational::from_f64(*number));
-        let (x, radius) = (x?, radius?);
-        known.insert(state.clone(), Ball::between(&(x.clone() - &radius), &(x + radius), BITS));
+/// The balls that the names of a system lie in while its states lie in a box.
+struct Balls(FxHashMap<Symbol, Ball>);
+
+impl Balls {
+    /// The box reaches `width` times each coordinate to either side of `point`.
+    fn around(system: &System, point: &[f64], width: f64) -> Option<Self> {
+        let constant = |value: &Expr| value.enclose(BITS, |_| Ball::undefined());
+        let mut balls =
+            Self(system.values.iter().map(|(name, x)| (name.clone(), constant(x))).collect());
+        for (state, &x) in system.states.iter().zip(point) {
+            let (x, radius) = (Rational::from_f64(x)?, Rational::from_f64(x.abs() * width)?);
+            balls
+                .0
+                .insert(state.clone(), Ball::between(&(x.clone() - &radius), &(x + radius), BITS));
+        }
+        for (name, body) in system.definitions.iter() {
+            balls.0.insert(name.clone(), balls.of(body));
+        }
+        Some(balls)
     }
-    let value = |known: &FxHashMap<Symbol, Ball>, expr: &Expr| {
-        expr.enclose(BITS, |s| known.get(s).cloned().unwrap_or_else(unknown))
-    };
-    for (name, body) in &field.steps {
-        known.insert(name.clone(), value(&known, body));
+
+    fn of(&self, expr: &Expr) -> Ball {
+        expr.enclose(BITS, |name| self.0.get(name).cloned().unwrap_or_else(Ball::undefined))
     }
-    let size = point.len();
-    let (mut residual, mut jacobian) = (Enclosure::zeros(size, 1), Enclosure::zeros(size, size));
-    for (i, equation) in field.equations.iter().enumerate() {
-        residual.set((i, 0), &value(&known, equation))?;
+
+    fn residuals(&self, field: &Field) -> Option<Enclosure> {
+        let mut residuals = Enclosure::zeros(field.equations.len(), 1);
+        for (i, equation) in field.equations.iter().enumerate() {
+            residuals.set((i, 0), &self.of(equation))?;
+        }
+        Some(residuals)
     }
-    for (i, j, entry) in &field.entries {
-        jacobian.set((*i, *j), &value(&known, entry))?;
+
+    fn jacobian(&self, field: &Field) -> Option<Enclosure> {
+        let size = field.equations.len();
+        let (mut jacobian, mut memo) = (Enclosure::zeros(size, size), Memo::default());
+        for (i, row) in field.jacobian.iter().enumerate() {
+            for (j, entry) in row {
+                jacobian.set((i, *j), &memo.get(entry, |entry| self.of(entry)))?;
+            }
+        }
+        Some(jacobian)
     }
-    Some((residual, jacobian))
 }
 
 /// The Jacobian over a box of this relative width, if it is proved to hold an equilibrium.
@@ -117,17 +132,16 @@ fn isolate(system: &System, field: &Field, point: &[f64], width: f64) -> Option<
     if !zero.iter().all(|&i| on_face(i).vanishes(Budget::default()) == Truth::True) {
         return None;
     }
-    let radii: Vec<f64> = point.iter().map(|x| x.abs() * width).collect();
-    let residual = enclose(system, field, point, &vec![0.0; point.len()])?.0.select(&free, &[0]);
-    let jacobian = enclose(system, field, point, &radii)?.1;
+    let residual = Balls::around(system, point, 0.0)?.residuals(field)?.select(&free, &[0]);
+    let jacobian = Balls::around(system, point, width)?.jacobian(field)?;
     if free.is_empty() {
         return Some(jacobian);
     }
     let part = jacobian.select(&free, &free);
-    let inverse = part.middle.clone().try_inverse()?;
+    let inverse = Lu::inverse(&part.middle)?;
     let mut contraction = part.after(&inverse);
     contraction.middle -= DMatrix::identity(free.len(), free.len());
-    let radii = DMatrix::from_fn(free.len(), 1, |i, _| radii[free[i]]);
+    let radii = DMatrix::from_fn(free.len(), 1, |i, _| point[free[i]].abs() * width);
     let image = (residual.after(&inverse).magnitude() + contraction.magnitude() * &radii)
         * (1.0 + slack(free.len()));
     image.iter().zip(&radii).all(|(reach, radius)| reach < radius).then_some(jacobian)
@@ -137,6 +151,9 @@ fn is_stable(mut block: Enclosure) -> Option<bool> {
     let size = block.middle.nrows();
     if size == 1 {
         return (block.middle[0].abs() > block.radius[0]).then_some(block.middle[0] < 0.0);
+    }
+    if let Some(verdict) = (size > SMALL).then(|| by_one_vector(&block)).flatten() {
+        return Some(verdict);
     }
     let scales = balance(&mut block.middle);
     block.radius =
@@ -158,12 +175,28 @@ fn is_stable(mut block: Enclosure) -> Option<bool> {
     (direction.dot(&(lyapunov * &direction)) < -error).then_some(false)
 }
 
+/// The verdict for matrices J without a negative entry off the diagonal, from a y with J y > 0.
+/// They are stable if y is negative. If not, its positive part y₊ has J y₊ > 0 wherever it is not
+/// zero, and so grows.
+fn by_one_vector(block: &Enclosure) -> Option<bool> {
+    let size = block.middle.nrows();
+    let is_fit =
+        |j: usize| (0..size).all(|i| i == j || block.middle[(i, j)] >= block.radius[(i, j)]);
+    let factors =
+        (0..size).all(is_fit).then(|| Lu::new(block.middle.clone(), Pivoting::BySize))??;
+    let y = factors.solve(DMatrix::from_element(size, 1, 1.0));
+    let error = (&block.radius + block.middle.abs() * slack(size)) * y.abs() * (1.0 + slack(size));
+    let holds =
+        (&block.middle * &y).iter().zip(&error).all(|(image, error)| *image > error.max(0.5));
+    (holds && y.iter().all(|entry| entry.is_normal())).then(|| y.max() < 0.0)
+}
+
 /// The matrix sign of `a`, and a symmetric P that nearly makes aᵀ P + P a negative definite, by
 /// Roberts's iteration.
 fn lyapunov(a: &DMatrix<f64>) -> Option<(DMatrix<f64>, DMatrix<f64>)> {
     let (mut sign, mut weight) = (a.clone(), DMatrix::identity(a.nrows(), a.nrows()));
     for _ in 0..80 {
-        let inverse = sign.clone().try_inverse()?;
+        let inverse = Lu::inverse(&sign)?;
         let scale = (sign.norm() / inverse.norm()).sqrt();
         weight = (&weight / scale + inverse.transpose() * &weight * &inverse * scale) / 2.0;
         let next = (&sign / scale + inverse * scale) / 2.0;

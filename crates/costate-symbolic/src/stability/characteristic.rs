@@ -1,5 +1,7 @@
 //! The characteristic polynomial of a Jacobian of formulas, in irreducible factors.
 
+use std::borrow::Cow;
+
 use costate_algebra::{Budget, Expr, Rational, Ring, Symbol, Univariate, triangular_blocks};
 
 use super::setting::Setting;
@@ -36,7 +38,7 @@ impl Blocks {
     ///
     /// A block is past the budget if a coefficient has more than `terms` terms.
     pub fn of(setting: &Setting, short: &Shorthand, jacobian: &[Vec<Expr>], terms: usize) -> Self {
-        let mut matrix = jacobian.to_vec();
+        let mut matrix = Cow::Borrowed(jacobian);
         let mut found = Vec::new();
         let mut kept: Vec<usize> = (0..matrix.len()).collect();
         for population in setting
@@ -62,7 +64,7 @@ impl Blocks {
                 .filter(|&place| !setting.system.is_infected(place));
             let Some(dropped) = uninfected.min_by_key(weight) else { continue };
             kept.retain(|&place| place != dropped);
-            for row in &mut matrix {
+            for row in matrix.to_mut() {
                 let shift = row[dropped].negate_terms();
                 population
                     .members

@@ -5,9 +5,10 @@ use costate_algebra::{Budget, Expr, Ring, Symbol};
 use super::characteristic::RawFactor;
 use super::existence::Existence;
 use super::families::Draft;
+use super::known::Known;
 use super::linearisation::Ground;
 use super::shorthand::Shorthand;
-use super::signs::{Grounds, Known};
+use super::signs::Grounds;
 use super::with_r0::turn_sign;
 use crate::routh::hurwitz_determinants;
 
@@ -132,18 +133,7 @@ impl Tabulator<'_> {
         };
         let routh =
             if degree == 1 { Vec::new() } else { routh_rows(short, &coefficients, &mut names) };
-        let mut conditions = Vec::new();
-        for (index, expr) in determinants(&coefficients, &routh).into_iter().enumerate() {
-            let formula = expr.substitute(|s| {
-                Some(raw[coefficients.iter().position(|c| c.as_symbol() == Some(s))?].clone())
-            });
-            let holds = if index == 0 || degree <= PROVED {
-                self.holds_either_way(&formula, degree)
-            } else {
-                Holds::Depends
-            };
-            conditions.push(Condition { expr, rewritten: None, holds });
-        }
+        let mut conditions = self.on_determinants(&raw, &coefficients, &routh);
         let holds =
             last.as_ref().map(|last| self.holds(last)).filter(|holds| *holds != Holds::Depends);
         let holds = holds.unwrap_or_else(|| self.holds(&raw[degree - 1]));
@@ -154,6 +144,26 @@ impl Tabulator<'_> {
         conditions.push(Condition { expr: coefficients[degree - 1].clone(), rewritten, holds });
         self.apply_theorem(&states, &mut conditions);
         Factor { states, multiplicity: 1, coefficients, names, routh, conditions, raw }
+    }
+
+    /// The conditions Δ₁, …, Δₙ₋₁ > 0 on the named `coefficients`, whose formulas are `raw`.
+    fn on_determinants(
+        &mut self,
+        raw: &[Expr],
+        coefficients: &[Expr],
+        routh: &[Vec<Expr>],
+    ) -> Vec<Condition> {
+        let formula = |name: &Symbol| {
+            Some(raw[coefficients.iter().position(|c| c.as_symbol() == Some(name))?].clone())
+        };
+        let condition = |(index, expr): (usize, Expr)| {
+            let holds = match index == 0 || raw.len() <= PROVED {
+                true => self.holds_either_way(&expr.substitute(formula), raw.len()),
+                false => Holds::Depends,
+            };
+            Condition { expr, rewritten: None, holds }
+        };
+        determinants(coefficients, routh).into_iter().enumerate().map(condition).collect()
     }
 
     /// `expr` with the family's closed formulas in place of its marks, if it holds any.

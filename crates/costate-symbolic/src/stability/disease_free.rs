@@ -5,14 +5,20 @@ use rustc_hash::FxHashMap;
 
 use super::System;
 use super::elimination::{Branch, Problem, solve};
+use super::field::Field;
 use super::flows::components;
+use super::known::Known;
+use super::no_threshold::NoThreshold;
 use super::region::{Bound, Population};
-use super::search::{Field, search};
+use super::search::search;
 use super::setting::Setting;
 use super::shorthand::Shorthand;
-use super::signs::{Known, Range};
-use super::spectrum::eigenvalues;
 use super::system::Adjustment;
+use crate::floating::{Factors, Pivoting, eigenvalues};
+use crate::matrices::part;
+
+/// The most terms of a definition that are written out wherever its disease-free value appears.
+const LONGEST_TOTAL: usize = 48;
 
 /// The disease-free state.
 #[derive(Clone, Debug)]
@@ -30,7 +36,7 @@ pub struct DiseaseFree {
     pub choices: Vec<Choice>,
     /// The states without a formula, as indices: their values were found numerically.
     pub implicit: Vec<usize>,
-    /// What stands for each state, and for each total, in other formulas.
+    /// What stands for each state and definition in other formulas.
     pub(super) stand_ins: FxHashMap<Symbol, Expr>,
 }
 
@@ -56,55 +62,6 @@ pub enum Choice {
     Initial,
 }
 
-/// Why a model has no R0.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum NoThreshold {
-    /// It has no `[epidemic]` section.
-    NotEpidemic,
-    /// This infected state gains at this rate even where no one is infected.
-    Inflow(Symbol, Expr),
-    /// No admissible equilibrium of the uninfected states was found.
-    NoEquilibrium,
-    /// No term of the infected equations is a new infection.
-    NoInfections,
-    /// The equations have no derivative at the disease-free state.
-    NotSmooth,
-    /// V is singular: some infected are never removed.
-    NoRemoval,
-}
-
-impl std::fmt::Display for NoThreshold {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::NotEpidemic => {
-                write!(f, "R0 needs the infected states: add `[epidemic]` with `infected = [...]`")
-            }
-            Self::Inflow(state, rate) => write!(
-                f,
-                "the model has no disease-free state, and so no R0: `{state}` changes at the rate `{rate}` even where no one is infected"
-            ),
-            Self::NoEquilibrium => write!(
-                f,
-                "the model has no disease-free state, and so no R0: no equilibrium of the uninfected states was found"
-            ),
-            Self::NoInfections => write!(
-                f,
-                "no term is a new infection, so there is no R0: name the terms under `new_infections` in `[epidemic]`"
-            ),
-            Self::NotSmooth => write!(
-                f,
-                "the infected equations have no derivative at the disease-free state, so there is no R0"
-            ),
-            Self::NoRemoval => {
-                write!(f, "some infected are never removed (V is singular), so R0 is not finite")
-            }
-        }
-    }
-}
-
-impl std::error::Error for NoThreshold {}
-
 impl DiseaseFree {
     /// Whether the state is at rest, as it is unless a [`Choice`] says otherwise.
     pub fn is_equilibrium(&self) -> bool {
@@ -117,11 +74,12 @@ impl DiseaseFree {
 
     /// `expr` at this state.
     pub(super) fn at(&self, setting: &Setting, expr: &Expr) -> Expr {
-        let defined = |symbol: &Symbol| Some(self.at(setting, setting.definitions.get(symbol)?));
-        let there = expr
-            .substitute(|symbol| self.stand_ins.get(symbol).cloned().or_else(|| defined(symbol)));
-        setting.short.signs.settle(&there, &setting.short.names)
+        with_stand_ins(&setting.short, &self.stand_ins, expr)
     }
+}
+
+fn with_stand_ins(short: &Shorthand, stand_ins: &FxHashMap<Symbol, Expr>, expr: &Expr) -> Expr {
+    short.signs.settle(&expr.substitute(|symbol| stand_ins.get(symbol).cloned()), &short.names)
 }
 
 /// The setting of a system and its disease-free state, with constants held at 0 where the general
@@ -252,48 +210,13 @@ fn fix_size(
     if system.moves(&growth) || !(growth.is_zero() || susceptible.contains(&first)) {
         return None;
     }
-    let size = initial_size(setting, population);
+    let size = setting.initial_size(population);
     for &place in &members {
         equations[place] = &equations[place] - &growth * system.state(place);
     }
     equations[first] = &size - sum;
     let growth_value = system.at_values(&growth).to_f64();
     Some(Choice::Size { total: population.total.clone(), size, growth, growth_value })
-}
-
-/// The size of a population at the start: a parameter that the equations divide by, if one has
-/// that value, and otherwise a name of its own.
-pub(super) fn initial_size(setting: &mut Setting, population: &Population) -> Expr {
-    if let Some(known) = setting.sizes.get(&population.total) {
-        return known.clone();
-    }
-    let Setting { system, flows, short, .. } = setting;
-    let initial: Option<Vec<Expr>> =
-        population.members.iter().map(|&place| system.initial[place].clone()).collect();
-    let total = initial.map(Expr::sum);
-    let pieces = flows.terms.iter().flatten().flat_map(|term| &term.pieces);
-    let mut divisors = pieces
-        .flat_map(|piece| piece.fraction().denominator)
-        .filter(|d| d.as_symbol().is_some() && !system.moves(d));
-    let size = match total {
-        Some(total) => divisors
-            .find(|d| system.at_values(d) == system.at_values(&total))
-            .unwrap_or_else(|| {
-                if total.is_one() {
-                    return total;
-                }
-                let name = short.fresh(&format!("{}_zero", population.total));
-                short.signs.assume(name.clone(), Range::Positive);
-                short.name(name, total)
-            }),
-        None => {
-            let name = short.fresh(&format!("{}_zero", population.total));
-            short.unknown(&name, f64::NAN);
-            name.into()
-        }
-    };
-    setting.sizes.insert(population.total.clone(), size.clone());
-    size
 }
 
 /// The fullest admissible equilibrium of some uninfected states, a stable one if there is a choice.
@@ -377,15 +300,19 @@ fn by_search(system: &System, equations: &[Expr], setting: &Setting) -> Option<V
         equations.iter().map(|equation| setting.short.names.expand(equation)).collect(),
     );
     let merit = |point: &Vec<f64>| {
-        let stable = eigenvalues(&field.at(point).1).is_some_and(|values| values[0].0 <= 0.0);
+        let stable = field.eigenvalues(point).is_some_and(|values| values[0].0 <= 0.0);
         (point.iter().any(|&x| x > 0.0), stable, point.iter().filter(|&&x| x > 0.0).count())
     };
     let isolated = |point: &Vec<f64>| {
         let free: Vec<usize> =
             (0..point.len()).filter(|&place| !system.is_infected(place)).collect();
-        field.at(point).1.select_rows(&free).select_columns(&free).determinant() != 0.0
+        let rows = part(&field.at(point).1, &free);
+        rows.iter().flatten().any(|(_, entry)| !entry.is_finite())
+            || Factors::new(&rows, Pivoting::BySize).is_some()
     };
-    search(system, &field, &system.infected, &[]).into_iter().filter(isolated).max_by_key(merit)
+    let mut found = search(system, &field, &system.infected, &[]);
+    found.retain(isolated);
+    if found.len() == 1 { found.pop() } else { found.into_iter().max_by_key(merit) }
 }
 
 fn initial_state(setting: &Setting, susceptible: &[usize]) -> Option<Vec<Expr>> {
@@ -408,7 +335,7 @@ fn stand_ins(
     marks: &[Symbol],
     formulas: &[Expr],
 ) -> FxHashMap<Symbol, Expr> {
-    let Setting { system, short, populations, .. } = setting;
+    let Setting { system, short, populations, definitions, .. } = setting;
     let named = |short: &mut Shorthand, name: Symbol, formula: Expr| {
         let is_simple = formula.is_constant() || short.show(&formula).as_symbol().is_some();
         if is_simple { formula } else { short.name(name, formula) }
@@ -431,6 +358,16 @@ fn stand_ins(
             };
             let name = short.fresh(&format!("{}_zero", population.total));
             found.insert(population.total.clone(), named(short, name, size));
+        }
+    }
+    for (name, body) in definitions.iter() {
+        if !found.contains_key(name) {
+            let mut there = with_stand_ins(short, &found, body);
+            if there.terms().len() > LONGEST_TOTAL {
+                let mark = short.fresh(&format!("{name}_zero"));
+                there = short.name(mark, there);
+            }
+            found.insert(name.clone(), there);
         }
     }
     found

@@ -11,6 +11,10 @@ use super::tidy::READABLE;
 
 /// The most cases and eliminations for one system.
 const STEPS: usize = 400;
+/// The most unknowns for which those steps are the only limit.
+const FEW: usize = 40;
+/// Past that, the most exponents that the steps may read. Each term has one for every variable.
+const EXPONENTS: usize = 20_000_000;
 
 /// Equations to solve. The first ones belong to the unknowns, in order.
 pub(super) struct Problem<'a> {
@@ -35,6 +39,10 @@ pub(super) struct Branch {
 
 /// The branches that were found, and whether no case was given up.
 pub(super) fn solve(short: &mut Shorthand, problem: &Problem<'_>) -> (Vec<Branch>, bool) {
+    // Nearly every equation takes a step of its own.
+    if problem.equations.iter().filter(|equation| !equation.is_zero()).count() > STEPS {
+        return (Vec::new(), false);
+    }
     let given = || problem.equations.iter().chain(problem.nonzero);
     let constants =
         short.order(given()).into_iter().filter(|symbol| !problem.unknowns.contains(symbol));
@@ -46,7 +54,8 @@ pub(super) fn solve(short: &mut Shorthand, problem: &Problem<'_>) -> (Vec<Branch
     if ring.variables()[count..].iter().any(opaque) {
         return (Vec::new(), false);
     }
-    let mut solver = Solver { short, problem, ring, steps: 0, branches: Vec::new(), whole: true };
+    let mut solver =
+        Solver { short, problem, ring, steps: 0, read: 0, branches: Vec::new(), whole: true };
     match solver.start() {
         Ok(case) => solver.follow(case),
         Err(_) => solver.whole = false,
@@ -73,6 +82,8 @@ struct Solver<'a> {
     problem: &'a Problem<'a>,
     ring: Ring,
     steps: usize,
+    /// The exponents read so far.
+    read: usize,
     branches: Vec<Branch>,
     whole: bool,
 }
@@ -98,12 +109,18 @@ impl Solver<'_> {
     }
 
     fn unknowns_of(&self, polynomial: &Polynomial) -> Vec<usize> {
-        (0..self.problem.unknowns.len()).filter(|&unknown| polynomial.contains(unknown)).collect()
+        let mut present = polynomial.variables();
+        present.retain(|&variable| variable < self.problem.unknowns.len());
+        present
     }
 
     fn follow(&mut self, case: Case) {
         self.steps += 1;
-        let next = if self.steps > STEPS { Err(Failure::GaveUp) } else { self.step(case) };
+        let terms = case.equations.iter().map(|equation| equation.polynomial.term_count());
+        self.read += terms.sum::<usize>() * self.ring.variables().len();
+        let is_spent =
+            self.steps > STEPS || (self.problem.unknowns.len() > FEW && self.read > EXPONENTS);
+        let next = if is_spent { Err(Failure::GaveUp) } else { self.step(case) };
         match next {
             Ok(cases) => cases.into_iter().for_each(|case| self.follow(case)),
             Err(_) => self.whole = false,
@@ -171,7 +188,7 @@ impl Solver<'_> {
                 let keep = self.problem.keep;
                 let kept =
                     keep.iter().position(|&k| k == unknown).map_or(0, |rank| keep.len() - rank);
-                let slope = &equation.polynomial.coefficients(unknown)[1];
+                let slope = &equation.polynomial.coefficient(unknown, 1);
                 let rank = (
                     !settles,
                     kept,

@@ -1,6 +1,6 @@
 //! The terms of each equation as flows, and the populations that they join.
 
-use costate_algebra::{Budget, Expr, Node};
+use costate_algebra::{Budget, Expr, Memo, Node};
 use rustc_hash::FxHashMap;
 
 use super::System;
@@ -24,6 +24,10 @@ pub(super) struct Flows {
     losers: FxHashMap<Expr, Vec<usize>>,
     /// The sets of states between which individuals move.
     pub populations: Vec<Vec<usize>>,
+    /// The index of each state's population.
+    homes: Vec<usize>,
+    /// Each piece with its constant definitions and brackets multiplied out.
+    opened: FxHashMap<Expr, Vec<Expr>>,
 }
 
 impl Flows {
@@ -36,12 +40,17 @@ impl Flows {
             })
             .collect();
         let mut sides: [FxHashMap<Expr, Vec<usize>>; 2] = Default::default();
+        let (mut opened, mut memo) = (FxHashMap::default(), Memo::default());
         for (place, equation) in terms.iter().enumerate() {
-            for piece in
-                equation.iter().flat_map(|term| &term.pieces).filter(|piece| system.moves(piece))
-            {
-                for monomial in monomials(system, piece) {
-                    let side = &mut sides[usize::from(piece.has_minus_sign())];
+            for piece in equation.iter().flat_map(|term| &term.pieces) {
+                let parts: &Vec<Expr> = opened.entry(piece.clone()).or_insert_with(|| {
+                    let mut expand =
+                        |factor: &Expr| memo.get(factor, |f| system.definitions.expand(f));
+                    let whole = Expr::product(piece.factors().iter().map(&mut expand));
+                    distribute(&whole, &|sum| !system.moves(sum))
+                });
+                let side = &mut sides[usize::from(piece.has_minus_sign())];
+                for monomial in monomials(piece, parts).filter(|_| system.moves(piece)) {
                     side.entry(monomial).or_default().push(place);
                 }
             }
@@ -52,21 +61,32 @@ impl Flows {
             let losing = losers.get(monomial).into_iter().flatten();
             losing.flat_map(move |&from| gaining.iter().map(move |&to| (from, to)))
         });
-        Self { populations: components(terms.len(), links), terms, losers }
+        let (populations, mut homes) = (components(terms.len(), links), vec![0; terms.len()]);
+        for (home, members) in populations.iter().enumerate() {
+            members.iter().for_each(|&place| homes[place] = home);
+        }
+        Self { terms, losers, populations, homes, opened }
     }
 
-    /// The states whose equations lose some of `piece`.
-    pub fn losers_of(&self, system: &System, piece: &Expr) -> Vec<usize> {
-        monomials(system, piece)
-            .iter()
-            .filter_map(|monomial| self.losers.get(monomial))
-            .flatten()
-            .copied()
-            .collect()
+    /// The pieces of one state's equation.
+    pub fn pieces_of(&self, place: usize) -> impl Iterator<Item = &Expr> + Clone {
+        self.terms[place].iter().flat_map(|term| &term.pieces)
+    }
+
+    /// The states whose equations lose some of `piece`, which is one of an equation.
+    pub fn losers_of(&self, piece: &Expr) -> Vec<usize> {
+        let losers =
+            monomials(piece, &self.opened[piece]).filter_map(|part| self.losers.get(&part));
+        losers.flatten().copied().collect()
+    }
+
+    /// The index of a state's population.
+    pub fn home(&self, place: usize) -> usize {
+        self.homes[place]
     }
 
     pub fn population_of(&self, place: usize) -> &[usize] {
-        self.populations.iter().find(|members| members.contains(&place)).map_or(&[], Vec::as_slice)
+        &self.populations[self.homes[place]]
     }
 }
 
@@ -114,21 +134,17 @@ pub(super) fn pieces(system: &System, expr: &Expr) -> Vec<Expr> {
     distribute(expr, &|sum| system.moves(sum) && !saturates(sum))
 }
 
-/// The monomials of a piece that have its own sign, without their numbers.
-fn monomials(system: &System, piece: &Expr) -> Vec<Expr> {
-    let all = distribute(&system.definitions.expand(piece), &|sum| !system.moves(sum));
-    let same = all.iter().filter(|monomial| monomial.has_minus_sign() == piece.has_minus_sign());
-    same.map(|monomial| monomial.split_coefficient().1).collect()
+/// The `parts` of a piece that have its own sign, without their numbers.
+fn monomials(piece: &Expr, parts: &[Expr]) -> impl Iterator<Item = Expr> {
+    let same = parts.iter().filter(|part| part.has_minus_sign() == piece.has_minus_sign());
+    same.map(|part| part.split_coefficient().1)
 }
 
 /// The sum of some equations with their flows cancelled. Constant brackets that survive whole
 /// are opened too, so that like terms meet.
 pub(super) fn total_rate(system: &System, flows: &Flows, members: &[usize]) -> Expr {
-    let pieces =
-        members.iter().flat_map(|&place| &flows.terms[place]).flat_map(|term| &term.pieces);
-    let opened = pieces
-        .flat_map(|piece| distribute(&system.definitions.expand(piece), &|sum| !system.moves(sum)));
-    let total = Expr::sum(opened.collect::<Vec<_>>());
+    let pieces = members.iter().flat_map(|&place| flows.pieces_of(place));
+    let total = Expr::sum(pieces.flat_map(|piece| &flows.opened[piece]).cloned());
     // Terms such as μ S/N + μ I/N only cancel over a common denominator.
     let below = |term: &Expr| term.fraction().denominator.iter().any(|factor| system.moves(factor));
     let cancelled = total
@@ -146,18 +162,19 @@ pub(super) fn components(
     links: impl IntoIterator<Item = (usize, usize)>,
 ) -> Vec<Vec<usize>> {
     let mut leader: Vec<usize> = (0..count).collect();
-    let root = |leader: &[usize], mut place: usize| {
+    let root = |leader: &mut [usize], mut place: usize| {
         while leader[place] != place {
+            leader[place] = leader[leader[place]];
             place = leader[place];
         }
         place
     };
     for (from, to) in links {
-        let (a, b) = (root(&leader, from), root(&leader, to));
+        let (a, b) = (root(&mut leader, from), root(&mut leader, to));
         leader[a.max(b)] = a.min(b);
     }
     let mut groups = vec![Vec::new(); count];
-    (0..count).for_each(|place| groups[root(&leader, place)].push(place));
+    (0..count).for_each(|place| groups[root(&mut leader, place)].push(place));
     groups.retain(|group| !group.is_empty());
     groups
 }

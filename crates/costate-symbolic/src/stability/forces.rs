@@ -23,10 +23,11 @@ pub(super) struct Force {
 /// multiple of one state, since that state serves as well.
 pub(super) fn forces(setting: &Setting, rates: &[Expr]) -> Vec<Force> {
     let system = &setting.system;
-    let mut found: Vec<Force> = Vec::new();
+    let (mut found, hosts): (Vec<Force>, _) = (Vec::new(), setting.susceptible());
     for &place in &system.infected {
-        for host in setting.susceptible() {
-            let mut gained = per_head(system, &pieces(system, &rates[place]), host);
+        let inflows = pieces(system, &rates[place]);
+        for &host in &hosts {
+            let mut gained = per_head(system, &inflows, host);
             gained.retain(|(_, coefficient)| !coefficient.has_minus_sign());
             found.iter().for_each(|force| drop(take_multiple(&mut gained, &force.parts)));
             if gained.is_empty() {
@@ -42,24 +43,7 @@ pub(super) fn forces(setting: &Setting, rates: &[Expr]) -> Vec<Force> {
             let parts: Combination =
                 gained.iter().map(whole).collect::<Option<_>>().unwrap_or(gained);
             let formula = Expr::sum(parts.iter().map(|(shape, coefficient)| coefficient * shape));
-            let suffix =
-                system.states[host].name().get(1..).unwrap_or_default().trim_start_matches('_');
-            let is_force = |body: &Expr| {
-                Expr::sum(pieces(system, &setting.definitions.expand(body))) == formula
-            };
-            let own = setting
-                .definitions
-                .iter()
-                .find(|(_, body)| is_force(body))
-                .map(|(name, _)| name.clone());
-            let name = own.unwrap_or_else(|| {
-                let mut taken = setting.short.taken.clone();
-                found.iter().for_each(|force| taken.reserve(&force.name));
-                let wishes = ["lambda", "kappa", "phi"].map(|stem| {
-                    if suffix.is_empty() { stem.to_owned() } else { format!("{stem}_{suffix}") }
-                });
-                taken.claim(&wishes.each_ref().map(String::as_str))
-            });
+            let name = name_of(setting, host, &formula, &found);
             found.push(Force { name, formula, parts });
         }
     }
@@ -70,6 +54,22 @@ pub(super) fn forces(setting: &Setting, rates: &[Expr]) -> Vec<Force> {
         found.clear();
     }
     found
+}
+
+/// The definition that is this force on `host`, or else a name that `others` do not have.
+fn name_of(setting: &Setting, host: usize, formula: &Expr, others: &[Force]) -> Symbol {
+    let Setting { system, definitions, short, .. } = setting;
+    let is_force = |body: &Expr| Expr::sum(pieces(system, &definitions.expand(body))) == *formula;
+    if let Some((name, _)) = definitions.iter().find(|(_, body)| is_force(body)) {
+        return name.clone();
+    }
+    let mut taken = short.taken.clone();
+    others.iter().for_each(|force| taken.reserve(&force.name));
+    let wishes = ["lambda", "kappa", "phi"].map(|stem| match system.suffix(host) {
+        "" => stem.to_owned(),
+        suffix => format!("{stem}_{suffix}"),
+    });
+    taken.claim(&wishes.each_ref().map(String::as_str))
 }
 
 /// `rate` with each force that acts in it replaced by its unknown.
@@ -88,7 +88,7 @@ pub(super) fn in_forces(
             if let Some(multiple) = take_multiple(&mut acting, &force.parts) {
                 written.push(multiple * Expr::from(unknown) * &state);
                 rest.retain(|piece| {
-                    force.parts.iter().all(|(shape, _)| split(system, piece).0 != shape * &state)
+                    force.parts.iter().all(|(shape, _)| system.split(piece).0 != shape * &state)
                 });
             }
         }
@@ -96,18 +96,12 @@ pub(super) fn in_forces(
     if written.is_empty() { rate.clone() } else { Expr::sum(written.into_iter().chain(rest)) }
 }
 
-fn split(system: &System, piece: &Expr) -> (Expr, Expr) {
-    let (moving, constant): (Vec<Expr>, Vec<Expr>) =
-        piece.factors().iter().cloned().partition(|factor| system.moves(factor));
-    (Expr::product(moving), Expr::product(constant))
-}
-
 /// The pieces that are `host` times something that vanishes without infection, divided by it.
 fn per_head(system: &System, pieces: &[Expr], host: usize) -> Combination {
     let state = system.state(host);
     let mut found: Combination = Vec::new();
     for piece in pieces.iter().filter(|piece| piece.factors().contains(&state)) {
-        let (shape, coefficient) = split(system, &(piece / &state));
+        let (shape, coefficient) = system.split(&(piece / &state));
         if system.without_infection(&shape).is_zero() {
             match found.iter_mut().find(|(other, _)| *other == shape) {
                 Some((_, total)) => *total = &*total + coefficient,

@@ -1,6 +1,7 @@
 //! Which inflows to the infected states are new infections, and why.
 
 use costate_algebra::{Budget, Expr, Symbol, Truth};
+use rustc_hash::FxHashSet;
 
 use super::System;
 use super::flows::{Flows, Term};
@@ -49,7 +50,7 @@ impl Origin {
 
 /// Every inflow to an infected state, in the order of the infected states and their terms.
 pub(super) fn inflows(system: &System, flows: &Flows) -> Vec<Inflow> {
-    let mut found = Vec::new();
+    let (mut found, births) = (Vec::new(), births(system, flows));
     for &place in &system.infected {
         let mut add = |term: &Expr, origin| {
             found.push(Inflow { state: system.states[place].clone(), term: term.clone(), origin });
@@ -75,7 +76,9 @@ pub(super) fn inflows(system: &System, flows: &Flows) -> Vec<Inflow> {
         for term in &flows.terms[place] {
             let gains = term.pieces.iter().filter(|piece| !piece.has_minus_sign());
             let origins: Vec<(&Expr, Origin)> = gains
-                .filter_map(|piece| Some((piece, origin(system, flows, place, term, piece)?)))
+                .filter_map(|piece| {
+                    Some((piece, origin(system, flows, &births, place, term, piece)?))
+                })
                 .collect();
             match origins.first() {
                 Some((_, first))
@@ -99,16 +102,19 @@ pub(super) fn inflows(system: &System, flows: &Flows) -> Vec<Inflow> {
 
 /// The states above the bar of a piece.
 fn states_above(system: &System, piece: &Expr) -> Vec<usize> {
-    Expr::product(piece.fraction().numerator)
-        .symbols()
-        .iter()
-        .filter_map(|symbol| system.place(symbol))
-        .collect()
+    let above =
+        piece.factors().iter().filter(|factor| !factor.base_and_exponent().1.has_minus_sign());
+    let mut places: Vec<usize> =
+        above.flat_map(Expr::symbols).filter_map(|s| system.place(&s)).collect();
+    let mut seen = FxHashSet::default();
+    places.retain(|&place| seen.insert(place));
+    places
 }
 
 fn origin(
     system: &System,
     flows: &Flows,
+    births: &Births,
     place: usize,
     term: &Term,
     piece: &Expr,
@@ -117,7 +123,7 @@ fn origin(
     let (infected, uninfected): (Vec<usize>, Vec<usize>) =
         states_above(system, piece).into_iter().partition(|&state| system.is_infected(state));
     let source = *infected.first()?;
-    let losers = flows.losers_of(system, piece);
+    let losers = flows.losers_of(piece);
     let from_uninfected = losers.iter().any(|&loser| !system.is_infected(loser));
     let from_infected = losers.iter().find(|loser| infected.contains(loser));
     if let Some(&partner) = uninfected.first() {
@@ -137,7 +143,9 @@ fn origin(
         return Some(if grows { Origin::Shedding(name(source)) } else { Origin::ContactWithRest });
     }
     Some(match from_infected {
-        _ if is_birth(system, flows, source, piece) => Origin::Offspring(name(source)),
+        _ if births.contains(&(source, rate_symbols(system, piece))) => {
+            Origin::Offspring(name(source))
+        }
         Some(&loser) => Origin::Leaves(name(loser)),
         None if shares_a_loss(system, flows, source, piece) => Origin::Leaves(name(source)),
         None if reservoir => Origin::Shedding(name(source)),
@@ -145,28 +153,30 @@ fn origin(
     })
 }
 
-/// Whether `piece` is taken off the births of an uninfected state, as in μ (N − p I).
-fn is_birth(system: &System, flows: &Flows, source: usize, piece: &Expr) -> bool {
-    let constants = rate_symbols(system, piece);
-    let births =
-        (0..system.states.len()).filter(|&place| !system.is_infected(place)).filter(|&place| {
-            let recruits = |other: &Expr| {
-                !other.has_minus_sign() && states_above(system, other).iter().all(|&s| s == place)
+/// The pieces that are taken off the births of an uninfected state, as in μ (N − p I), each as its
+/// one state and its constants.
+type Births = FxHashSet<(usize, Vec<Symbol>)>;
+
+fn births(system: &System, flows: &Flows) -> Births {
+    let mut found = Births::default();
+    for place in (0..system.states.len()).filter(|&place| !system.is_infected(place)) {
+        let pieces: Vec<_> = flows.pieces_of(place).map(|p| (p, states_above(system, p))).collect();
+        let gains = || pieces.iter().filter(|(piece, _)| !piece.has_minus_sign());
+        if !gains().any(|(_, states)| states.iter().all(|&state| state == place)) {
+            continue;
+        }
+        for (piece, states) in &pieces {
+            let [source] = states[..] else { continue };
+            let constants = rate_symbols(system, piece);
+            let is_born = |(other, above): &(&Expr, Vec<usize>)| {
+                above != states && rate_symbols(system, other).iter().any(|s| constants.contains(s))
             };
-            flows.terms[place].iter().flat_map(|term| &term.pieces).any(recruits)
-        });
-    births.into_iter().any(|place| {
-        let pieces = || flows.terms[place].iter().flat_map(|term| &term.pieces);
-        let same = |other: &&Expr| {
-            states_above(system, other) == [source] && rate_symbols(system, other) == constants
-        };
-        let born = |other: &Expr| {
-            states_above(system, other) != [source]
-                && !other.has_minus_sign()
-                && rate_symbols(system, other).iter().any(|symbol| constants.contains(symbol))
-        };
-        pieces().filter(same).any(|other| other.has_minus_sign() || pieces().any(born))
-    })
+            if system.is_infected(source) && (piece.has_minus_sign() || gains().any(is_born)) {
+                found.insert((source, constants));
+            }
+        }
+    }
+    found
 }
 
 fn rate_symbols(system: &System, piece: &Expr) -> Vec<Symbol> {
@@ -180,9 +190,6 @@ fn rate_symbols(system: &System, piece: &Expr) -> Vec<Symbol> {
 /// Whether `piece` has a constant that also sets a loss from `source`.
 fn shares_a_loss(system: &System, flows: &Flows, source: usize, piece: &Expr) -> bool {
     let constants = rate_symbols(system, piece);
-    let mut losses = flows.terms[source]
-        .iter()
-        .flat_map(|term| &term.pieces)
-        .filter(|other| other.has_minus_sign());
+    let mut losses = flows.pieces_of(source).filter(|other| other.has_minus_sign());
     losses.any(|loss| rate_symbols(system, loss).iter().any(|symbol| constants.contains(symbol)))
 }

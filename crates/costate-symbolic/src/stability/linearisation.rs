@@ -11,6 +11,7 @@ use super::flows::distribute;
 use super::setting::Setting;
 use super::shorthand::Shorthand;
 use super::with_r0::{Levels, added_first, turn_sign};
+use crate::matrices::mapped;
 
 /// The most terms of a coefficient for which the entries' terms keep names of their own.
 const SHORT: usize = 16;
@@ -62,7 +63,7 @@ pub(super) fn linearise(ground: &Ground<'_>, draft: &mut Draft) -> Option<Linear
     };
     let shown = |entry: &Expr| draft.short.show(&added_first(&turn_sign(entry)));
     Some(Linearisation {
-        jacobian: jacobian.iter().map(|row| row.iter().map(shown).collect()).collect(),
+        jacobian: mapped(&jacobian, shown),
         abbreviations,
         factors,
         unfactored: unfactored.iter().map(names).collect(),
@@ -81,11 +82,7 @@ fn substituted(
             setting.system.place(symbol).map(|i| values[i].clone()).or_else(|| definition(symbol))
         })
     };
-    let mut rows: Vec<Vec<Expr>> = ground
-        .general
-        .iter()
-        .map(|row| row.iter().map(|e| if e.is_zero() { e.clone() } else { at(e) }).collect())
-        .collect();
+    let mut rows = mapped(ground.general, &mut at);
     // Where x′ = x h(x) and x is not zero, h is zero and drops out of the diagonal.
     for place in (0..rows.len()).filter(|&place| !values[place].is_zero()) {
         if let Some(per_head) = setting.per_capita(place).filter(|rate| setting.system.moves(rate))
@@ -102,15 +99,13 @@ fn at_marks(ground: &Ground<'_>, draft: &mut Draft) -> Option<Vec<Vec<Expr>>> {
     let setting = ground.setting;
     let Draft { short, stand_ins, principal, .. } = draft;
     if let Some(state) = ground.disease_free.filter(|_| *principal) {
-        let at =
-            |entry: &Expr| Some(state.at(setting, entry)).filter(|there| !there.is_undefined());
-        let mut rows: Vec<Vec<Expr>> =
-            ground.general.iter().map(|row| row.iter().map(at).collect()).collect::<Option<_>>()?;
-        rows.iter_mut().flatten().for_each(|entry| {
-            *entry =
-                Expr::sum(entry.terms().iter().map(|term| short.tidy(term)).collect::<Vec<_>>())
+        let mut is_defined = true;
+        let rows = mapped(ground.general, |entry| {
+            let there = state.at(setting, entry);
+            is_defined &= !there.is_undefined();
+            Expr::sum(there.terms().iter().map(|term| short.tidy(term)))
         });
-        return Some(rows);
+        return is_defined.then_some(rows);
     }
     let mut marked: FxHashMap<Symbol, Expr> = FxHashMap::default();
     let used: Vec<Symbol> = ground.general.iter().flatten().flat_map(Expr::symbols).collect();
@@ -187,8 +182,8 @@ fn in_names(
     draft: &mut Draft,
     jacobian: Vec<Vec<Expr>>,
 ) -> (Vec<Vec<Expr>>, Blocks) {
-    let blocks = triangular_blocks(jacobian.len(), |i, j| !jacobian[i][j].is_zero());
-    if draft.principal || blocks.iter().all(|block| block.len() < 3) {
+    let blocks = || triangular_blocks(jacobian.len(), |i, j| !jacobian[i][j].is_zero());
+    if draft.principal || blocks().iter().all(|block| block.len() < 3) {
         let blocks = Blocks::of(setting, &draft.short, &jacobian, 2 * TERMS);
         return (jacobian, blocks);
     }

@@ -1,17 +1,20 @@
 //! The next-generation matrix F V⁻¹ at the disease-free state, and R0.
 
 use costate_algebra::{Budget, Definitions, Expr, Failure, Ring, Symbol, triangular_blocks};
+use rustc_hash::FxHashMap;
 
 use super::assumptions::{Assumption, assumptions};
-use super::disease_free::{DiseaseFree, NoThreshold, with_disease_free};
+use super::disease_free::{DiseaseFree, with_disease_free};
+use super::field::Field;
 use super::infections::Inflow;
-use super::search::Field;
+use super::no_threshold::NoThreshold;
 use super::setting::Setting;
 use super::shorthand::Shorthand;
-use super::spectrum::reproduction_number;
 use super::strains::{Strain, strain};
 use super::system::{Adjustment, System};
 use super::tidy::READABLE;
+use crate::floating::Generation;
+use crate::matrices::{mapped, part, sparse};
 
 /// The most infected states for which V is inverted as formulas.
 const INVERTED: usize = 24;
@@ -69,9 +72,9 @@ impl Threshold {
     /// The value of R0 for other values of the parameters and controls, from F and V.
     ///
     /// This works with or without a formula. To take many values, compile the formula or the
-    /// entries of F and V, and pass the latter to [`reproduction_number`].
+    /// entries of F and V, and pass the latter to [`reproduction_number`](super::reproduction_number).
     pub fn value_at(&self, constant: impl Fn(&Symbol) -> f64) -> Option<f64> {
-        let mut known: rustc_hash::FxHashMap<Symbol, f64> = rustc_hash::FxHashMap::default();
+        let mut known: FxHashMap<Symbol, f64> = FxHashMap::default();
         if let Some((field, names)) = &self.implicit {
             let free: Vec<usize> =
                 (0..field.equations.len()).filter(|&i| !field.equations[i].is_zero()).collect();
@@ -92,9 +95,7 @@ impl Threshold {
         let value = |entry: &Expr| {
             entry.evaluate(|symbol| known.get(symbol).copied().unwrap_or_else(|| constant(symbol)))
         };
-        let [f, v] = [&self.f, &self.v]
-            .map(|matrix| matrix.iter().flatten().map(value).collect::<Vec<f64>>());
-        reproduction_number(&f, &v)
+        Generation { f: sparse(&self.f, value), v: sparse(&self.v, value) }.radius()
     }
 
     /// Whether F and V are formulas in the constants alone. If not, only
@@ -110,17 +111,14 @@ pub(super) struct Matrices {
     pub f: Vec<Vec<Expr>>,
     pub v: Vec<Vec<Expr>>,
     pub v_inverse: Option<Vec<Vec<Expr>>>,
+    /// F and V at the model's values.
+    numbers: Generation,
 }
 
 impl Matrices {
-    /// The spectral radius for the infected states in `part`.
-    pub fn value(&self, short: &Shorthand, part: &[usize]) -> Option<f64> {
-        let entries = |matrix: &[Vec<Expr>]| -> Vec<f64> {
-            part.iter()
-                .flat_map(|&i| part.iter().map(move |&j| short.number(&matrix[i][j])))
-                .collect()
-        };
-        reproduction_number(&entries(&self.f), &entries(&self.v))
+    /// The spectral radius for the infected states at `places`, which ascend.
+    pub fn value(&self, places: &[usize]) -> Option<f64> {
+        Generation { f: part(&self.numbers.f, places), v: part(&self.numbers.v, places) }.radius()
     }
 }
 
@@ -132,7 +130,6 @@ pub(super) fn next_generation(
     let Matrices { f, v, .. } = &matrices;
     let mut parts = triangular_blocks(f.len(), |i, j| !f[i][j].is_zero() || !v[i][j].is_zero());
     parts.retain(|part| part.iter().any(|&i| part.iter().any(|&j| !f[i][j].is_zero())));
-    parts.iter_mut().for_each(|part| part.sort_unstable());
     parts.sort();
     if parts.is_empty() {
         return Err(NoThreshold::NoInfections);
@@ -194,34 +191,34 @@ fn matrices(setting: &mut Setting, disease_free: &DiseaseFree) -> Result<Matrice
     let states: Vec<Symbol> =
         infected.iter().map(|&place| setting.system.states[place].clone()).collect();
     let Setting { system, short, inflows, .. } = setting;
-    let mut new = |state: &Symbol| {
-        let terms =
-            inflows.iter().filter(|inflow| inflow.state == *state && inflow.origin.is_new());
-        Expr::sum(terms.map(|inflow| short.hide(system, &inflow.term)).collect::<Vec<_>>())
-    };
-    let gains: Vec<Expr> = states.iter().map(&mut new).collect();
+    let mut new: FxHashMap<&Symbol, Vec<Expr>> = FxHashMap::default();
+    for inflow in inflows.iter().filter(|inflow| inflow.origin.is_new()) {
+        new.entry(&inflow.state).or_default().push(short.hide(system, &inflow.term));
+    }
+    let gains: Vec<Expr> =
+        states.iter().map(|state| Expr::sum(new.remove(state).unwrap_or_default())).collect();
     let losses: Vec<Expr> = infected
         .iter()
         .zip(&gains)
         .map(|(&place, gain)| gain + setting.rates[place].negate_terms())
         .collect();
     let mut linearised = |rates: &[Expr]| -> Result<Vec<Vec<Expr>>, NoThreshold> {
-        let mut rows = setting.definitions.jacobian(rates, &states);
-        for entry in rows.iter_mut().flatten().filter(|entry| !entry.is_zero()) {
+        let mut is_smooth = true;
+        let rows = mapped(&setting.definitions.jacobian(rates, &states), |entry| {
             let there = disease_free.at(setting, entry);
-            if there.is_undefined() {
-                return Err(NoThreshold::NotSmooth);
-            }
-            *entry = setting.short.tidy(&there);
-        }
-        Ok(rows)
+            is_smooth &= !there.is_undefined();
+            setting.short.tidy(&there)
+        });
+        is_smooth.then_some(rows).ok_or(NoThreshold::NotSmooth)
     };
     let (f, v) = (linearised(&gains)?, linearised(&losses)?);
     let v_inverse = match inverse(&mut setting.short, &v) {
         Err(Failure::Undefined) => return Err(NoThreshold::NoRemoval),
         other => other.ok(),
     };
-    Ok(Matrices { states, f, v, v_inverse })
+    let number = |entry: &Expr| setting.short.number(entry);
+    let numbers = Generation { f: sparse(&f, number), v: sparse(&v, number) };
+    Ok(Matrices { states, f, v, v_inverse, numbers })
 }
 
 fn inverse(short: &mut Shorthand, v: &[Vec<Expr>]) -> Result<Vec<Vec<Expr>>, Failure> {

@@ -6,8 +6,9 @@ use costate_algebra::{
 
 use super::System;
 use super::conserved::{Conserved, with_levels};
-use super::search::{Field, same_point, search};
-use super::shorthand::Shorthand;
+use super::field::Field;
+use super::search::{same_point, search};
+use super::setting::Setting;
 use super::verdict::{HURWITZ, Spectrum};
 
 /// The most states for which exact solving is tried.
@@ -43,26 +44,33 @@ pub struct Line {
 pub(super) struct Located {
     pub point: Vec<f64>,
     pub exact: Option<Point>,
-    pub spectrum: Option<Spectrum>,
     /// Whether it was chosen from a line of equilibria.
     pub chosen: bool,
 }
 
-/// The equilibria at the levels of `laws`. `known` is a disease-free equilibrium as formulas.
+/// The equilibria of a system at its values.
+pub(super) struct Found {
+    pub points: Vec<Located>,
+    pub lines: Vec<Line>,
+    pub completeness: Completeness,
+}
+
+/// The equilibria at the levels of `laws`. `field` has the system's rates, and `known` is a
+/// disease-free equilibrium as formulas.
 pub(super) fn locate(
-    system: &System,
-    short: &Shorthand,
+    Setting { system, short, .. }: &Setting,
+    field: &Field,
     laws: &[Conserved],
     known: Option<&[Expr]>,
-) -> (Vec<Located>, Vec<Line>, Completeness) {
+) -> Found {
     let missing = system.without_value();
     if !missing.is_empty() {
-        return (Vec::new(), Vec::new(), Completeness::NoValues(missing));
+        let completeness = Completeness::NoValues(missing);
+        return Found { points: Vec::new(), lines: Vec::new(), completeness };
     }
     let valued = |expr: &Expr| system.at_values(&short.names.expand(expr));
     let equations =
         with_levels(system.rates.clone(), laws, |law| law.value.map(|_| valued(&law.level)));
-    let field = Field::new(system, system.rates.clone());
     let known = known.and_then(|formulas| {
         let point: Vec<f64> =
             formulas.iter().map(|formula| short.value(formula)).collect::<Option<_>>()?;
@@ -72,22 +80,20 @@ pub(super) fn locate(
         let exact = exact
             .collect::<Option<Vec<_>>>()
             .map(|coordinates| Point::new(&system.states, coordinates));
-        Some(Located { point, exact, spectrum: None, chosen: false })
+        Some(Located { point, exact, chosen: false })
     });
     let (mut found, lines, completeness) = match exactly(system, &equations) {
         Ok((points, lines)) => (points, lines, Completeness::Proved),
         Err(failure) => {
-            let levelled =
-                if laws.is_empty() { field.clone() } else { Field::new(system, equations) };
-            let found = by_search(system, &levelled, known.as_ref());
+            let levelled = (!laws.is_empty()).then(|| Field::new(system, equations));
+            let completeness = match failure {
+                Failure::NotRational => Completeness::NotRational,
+                _ => Completeness::PastBudget,
+            };
             (
-                found,
+                by_search(system, levelled.as_ref().unwrap_or(field), known.as_ref()),
                 Vec::new(),
-                if failure == Failure::NotRational {
-                    Completeness::NotRational
-                } else {
-                    Completeness::PastBudget
-                },
+                completeness,
             )
         }
     };
@@ -96,20 +102,22 @@ pub(super) fn locate(
     {
         found.insert(0, Located { chosen: !lines.is_empty(), ..known });
     }
-    let size = system.states.len();
-    let mut jacobian = vec![vec![Expr::zero(); if size <= HURWITZ { size } else { 0 }]; size];
-    if size <= HURWITZ {
-        field.entries.iter().for_each(|(i, j, entry)| jacobian[*i][*j] = system.at_values(entry));
+    Found { points: found, lines, completeness }
+}
+
+impl Located {
+    /// The eigenvalues and the verdict: exactly where the point is exact and the system small.
+    pub fn spectrum(&self, system: &System, field: &Field) -> Option<Spectrum> {
+        let size = self.point.len();
+        let exact = self.exact.as_ref().filter(|_| size <= HURWITZ).and_then(|point| {
+            let mut jacobian = vec![vec![Expr::zero(); size]; size];
+            for (row, entries) in jacobian.iter_mut().zip(&field.jacobian) {
+                entries.iter().for_each(|(j, entry)| row[*j] = system.at_values(entry));
+            }
+            Spectrum::exact(&jacobian, point).ok()
+        });
+        exact.or_else(|| Spectrum::numerical(system, field, &self.point))
     }
-    for located in &mut found {
-        let exact = located
-            .exact
-            .as_ref()
-            .filter(|_| size <= HURWITZ)
-            .and_then(|point| Spectrum::exact(&jacobian, point).ok());
-        located.spectrum = exact.or_else(|| Spectrum::numerical(system, &field, &located.point));
-    }
-    (found, lines, completeness)
 }
 
 fn is_same(a: &[f64], b: &[f64]) -> bool {
@@ -137,12 +145,8 @@ fn exactly(system: &System, equations: &[Expr]) -> Result<(Vec<Located>, Vec<Lin
         divisors.iter().all(|divisor| point.sign(divisor).is_ok_and(|sign| sign != Sign::Zero))
     };
     let points = solutions.points.into_iter().filter(admissible).filter(defined);
-    let located = points.map(|point| Located {
-        point: point.to_f64(),
-        exact: Some(point),
-        spectrum: None,
-        chosen: false,
-    });
+    let located =
+        points.map(|point| Located { point: point.to_f64(), exact: Some(point), chosen: false });
     let lines = solutions.families.into_iter().map(|family| Line {
         free: family.free,
         coordinates: family.coordinates,
@@ -175,21 +179,13 @@ fn has_admissible_point(line: &Line) -> bool {
 
 fn by_search(system: &System, field: &Field, known: Option<&Located>) -> Vec<Located> {
     let known: Vec<Vec<f64>> = known.iter().map(|located| located.point.clone()).collect();
-    let is_isolated = |point: &Vec<f64>| {
-        let values = super::spectrum::eigenvalues(&field.at(point).1).unwrap_or_default();
-        let sizes = || values.iter().map(|(re, im)| re.hypot(*im));
-        sizes().all(|size| size > 1e-11 * sizes().fold(0.0, f64::max))
-    };
     let mut points = search(system, field, &[], &known);
     // A search strays all along a line of equilibria; one point stands for it.
-    let mut strays = usize::from(known.iter().any(|point| !is_isolated(point)));
+    let mut strays = usize::from(known.iter().any(|point| !field.is_isolated(point)));
     points.retain(|point| {
-        let stray = !is_isolated(point);
+        let stray = !field.is_isolated(point);
         strays += usize::from(stray);
         !stray || strays == 1
     });
-    points
-        .into_iter()
-        .map(|point| Located { point, exact: None, spectrum: None, chosen: false })
-        .collect()
+    points.into_iter().map(|point| Located { point, exact: None, chosen: false }).collect()
 }

@@ -1,12 +1,14 @@
 //! The region that solutions stay in: no state turns negative, and each population is bounded.
 
 use costate_algebra::{Budget, Expr, Symbol};
+use rustc_hash::FxHashMap;
 
 use super::System;
 use super::flows::{Flows, total_rate};
+use super::known::Known;
 use super::setting::Setting;
 use super::shorthand::Shorthand;
-use super::signs::Known;
+use crate::readable::grouped;
 
 /// Whether states stay non-negative, and what bounds them.
 #[derive(Clone, Debug)]
@@ -115,8 +117,10 @@ pub(super) fn populations(
 ) -> Vec<Population> {
     let several = flows.populations.iter().filter(|members| members.len() > 1).count() > 1;
     let mut found: Vec<Population> = Vec::new();
+    let sums = system.definitions.iter().rev().filter(|(_, body)| body.is_sum());
+    let totals = sums.map(|(name, body)| (system.in_states(body), name)).collect();
     for (index, members) in flows.populations.iter().enumerate() {
-        let total = name_total(system, short, members, several.then_some(index + 1));
+        let total = name_total(system, short, &totals, members, several.then_some(index + 1));
         let rate = total_rate(system, flows, members);
         found.push(Population {
             members: members.clone(),
@@ -132,7 +136,7 @@ pub(super) fn populations(
     for _ in 0..2 {
         for (index, rate) in rates.iter().enumerate() {
             if found[index].bound == Bound::Unknown {
-                found[index] = bounded(system, short, &found, index, rate);
+                found[index] = bounded(system, flows, short, &found, index, rate);
             }
         }
     }
@@ -151,6 +155,7 @@ pub(super) fn populations(
 fn name_total(
     system: &System,
     short: &mut Shorthand,
+    totals: &FxHashMap<Expr, &Symbol>,
     members: &[usize],
     number: Option<usize>,
 ) -> Symbol {
@@ -158,15 +163,11 @@ fn name_total(
         return system.states[*only].clone();
     }
     let sum = Expr::sum(members.iter().map(|&place| system.state(place)));
-    if let Some((name, _)) =
-        system.definitions.iter().find(|(_, body)| body.is_sum() && system.in_states(body) == sum)
-    {
+    if let Some(&name) = totals.get(&sum) {
         return name.clone();
     }
     // S_h, E_h and I_h make N_h.
-    let suffix = |place: &usize| {
-        system.states[*place].name().get(1..).unwrap_or_default().trim_start_matches('_')
-    };
+    let suffix = |place: &usize| system.suffix(*place);
     let shared = suffix(&members[0]);
     let suffix = match number {
         Some(_) if !shared.is_empty() && members.iter().all(|place| suffix(place) == shared) => {
@@ -182,17 +183,16 @@ fn name_total(
 
 fn bounded(
     system: &System,
+    flows: &Flows,
     short: &mut Shorthand,
     all: &[Population],
     index: usize,
     rate: &Expr,
 ) -> Population {
     let mut population = all[index].clone();
-    let members = &all[index].members;
     population.rate = by_state(system, short, rate);
-    let is_foreign = |term: &Expr| {
-        term.symbols().iter().any(|s| system.place(s).is_some_and(|i| !members.contains(&i)))
-    };
+    let is_foreign =
+        |term: &Expr| term.has_symbol(&|s| system.place(s).is_some_and(|i| flows.home(i) != index));
     let (foreign, own): (Vec<Expr>, Vec<Expr>) = rate.terms().iter().cloned().partition(is_foreign);
     let (own, foreign) = (Expr::sum(own), Expr::sum(foreign));
     let total = Expr::from(&population.total);
@@ -215,7 +215,9 @@ fn bounded(
             population.rate = in_total;
         }
     }
-    let Some(supply) = greatest_supply(system, short, all, &foreign) else { return population };
+    let Some(supply) = greatest_supply(system, flows, short, all, &foreign) else {
+        return population;
+    };
     population.majorant = Some(majorant(supply.clone()));
     let [constant, linear, square] = &in_total;
     let constant = supply + constant;
@@ -253,22 +255,12 @@ fn signed_multiple(coefficient: &Expr, factor: &Expr) -> Expr {
 
 /// A sum with the terms that have the same states brought together.
 fn by_state(system: &System, short: &Shorthand, sum: &Expr) -> Expr {
-    let mut groups: Vec<(Expr, Vec<Expr>)> = Vec::new();
-    for term in sum.terms() {
-        let (moving, constant): (Vec<Expr>, Vec<Expr>) =
-            term.factors().iter().cloned().partition(|f| system.moves(f));
-        let (shape, coefficient) =
-            (Expr::product(moving), short.in_order(&Expr::product(constant)));
-        match groups.iter_mut().find(|(other, _)| *other == shape) {
-            Some((_, coefficients)) => coefficients.push(coefficient),
-            None => groups.push((shape, vec![coefficient])),
-        }
-    }
-    Expr::sum(
-        groups
-            .into_iter()
-            .map(|(shape, coefficients)| signed_multiple(&Expr::sum(coefficients), &shape)),
-    )
+    let split = |term: &Expr| {
+        let (shape, coefficient) = system.split(term);
+        (shape, short.in_order(&coefficient))
+    };
+    let groups = grouped(sum.terms().iter().map(split)).into_iter();
+    Expr::sum(groups.map(|(shape, coefficients)| signed_multiple(&Expr::sum(coefficients), &shape)))
 }
 
 /// The coefficients of a quadratic in the total that `rate` never exceeds, and the rest of `rate`
@@ -282,16 +274,21 @@ fn in_total(
     let budget = Budget::terms(500);
     let order = short.order([rate]);
     let sum = population.sum(system);
-    let mut alone = Vec::new();
+    let mut alone: Vec<(Expr, Vec<Expr>)> = Vec::new();
     for &member in &population.members {
         let name = &system.states[member];
         let own = rate.substitute(|s| (s != name && system.place(s).is_some()).then(Expr::zero));
         let mut coefficients =
             own.coefficients(name, &order, budget).ok().filter(|c| c.len() <= 3)?;
         coefficients.resize(3, Expr::zero());
-        let rest = (rate - quadratic(&coefficients, &sum)).expand(&order, budget).ok()?;
-        if short.sign(&rest).is_not_positive() {
-            return Some((coefficients.try_into().ok()?, Some(rest)));
+        let rest = || rate - quadratic(&coefficients, &sum);
+        let is_new = alone.iter().all(|(_, tried)| *tried != coefficients);
+        // The first is always multiplied out, which ends the search if that is past the budget.
+        if alone.is_empty() || (is_new && !short.is_ever_positive(&rest())) {
+            let rest = rest().expand(&order, budget).ok()?;
+            if short.sign(&rest).is_not_positive() {
+                return Some((coefficients.try_into().ok()?, Some(rest)));
+            }
         }
         alone.push((system.state(member), coefficients));
     }
@@ -351,6 +348,7 @@ fn ceiling(system: &System, short: &mut Shorthand, population: &Population) -> O
 /// The most that other populations can add to a rate, from their own bounds.
 fn greatest_supply(
     system: &System,
+    flows: &Flows,
     short: &mut Shorthand,
     all: &[Population],
     foreign: &Expr,
@@ -362,7 +360,7 @@ fn greatest_supply(
         }
         let source = term.factors().iter().find_map(|factor| system.place(factor.as_symbol()?))?;
         let rate = term / system.state(source);
-        match &all.iter().find(|population| population.members.contains(&source))?.bound {
+        match &all[flows.home(source)].bound {
             Bound::Limit(limit) if !system.moves(&rate) && short.sign(&rate).is_not_negative() => {
                 supply.push(rate * limit)
             }

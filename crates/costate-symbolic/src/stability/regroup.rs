@@ -3,6 +3,8 @@
 use costate_algebra::{Budget, Expr, Symbol};
 
 use super::shorthand::Shorthand;
+use super::sums::Sums;
+use crate::readable::grouped;
 
 /// The most terms of a sum that is regrouped.
 const TERMS: usize = 120;
@@ -33,16 +35,11 @@ impl Shorthand {
         let divisor = below.replace(&mut |part| {
             Some(Expr::from(&stand_ins[brackets.iter().position(|b| b == part)?]))
         });
-        let mut groups: Vec<(Expr, Vec<Expr>)> = Vec::new();
-        for term in folded.terms() {
+        let split = |term: &Expr| {
             let under = Expr::product((term / &divisor).fraction().denominator);
-            let over = term / &divisor * &under;
-            match groups.iter_mut().find(|(other, _)| *other == under) {
-                Some((_, terms)) => terms.push(over),
-                None => groups.push((under, vec![over])),
-            }
-        }
-        let mut terms: Vec<Expr> = groups
+            (under.clone(), term / &divisor * under)
+        };
+        let mut terms: Vec<Expr> = grouped(folded.terms().iter().map(split))
             .into_iter()
             .map(|(under, terms)| self.gather(&Expr::sum(terms)) / under)
             .collect();
@@ -76,12 +73,13 @@ impl Shorthand {
         let expanded = |expr: &Expr| expr.expand(&self.order([expr]), Budget::terms(TERMS)).ok();
         let names: Vec<Symbol> =
             (0..sums.len()).map(|index| Symbol::new(&format!("#sum{index}"))).collect();
-        let bodies: Vec<(Symbol, Expr)> = names
-            .iter()
-            .zip(sums)
-            .filter_map(|(name, sum)| Some((name.clone(), expanded(sum)?)))
-            .collect();
-        Some((super::tidy::fold(&expanded(polynomial)?, &bodies), names))
+        let mut bodies = Sums::default();
+        for (name, body) in
+            names.iter().zip(sums).filter_map(|(name, sum)| Some((name, expanded(sum)?)))
+        {
+            bodies.add(name.clone(), body);
+        }
+        Some((bodies.fold(&expanded(polynomial)?), names))
     }
 
     /// Names each long sum of constants that `formulas` hold more than once, or that `wanted` lists.

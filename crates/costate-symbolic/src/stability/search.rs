@@ -1,81 +1,13 @@
 //! Equilibria by Newton's method from many starts, where exact solving is out of reach.
 
-use costate_algebra::{Expr, Symbol};
-use nalgebra::{DMatrix, DVector};
-use rustc_hash::FxHashMap;
-
 use super::System;
+use super::field::Field;
 
 /// The most equilibria that a search reports.
 const MOST: usize = 64;
 const ITERATIONS: usize = 60;
 
-/// Equations and their Jacobian in floating point.
-#[derive(Clone, Debug)]
-pub(super) struct Field {
-    states: Vec<Symbol>,
-    /// The definitions, each after those that it uses.
-    pub steps: Vec<(Symbol, Expr)>,
-    pub equations: Vec<Expr>,
-    /// The entries of the Jacobian that are not zero.
-    pub entries: Vec<(usize, usize, Expr)>,
-    constants: FxHashMap<Symbol, f64>,
-}
-
 impl Field {
-    /// `equations` are in the states, definitions and constants of `system`, one for each state.
-    pub fn new(system: &System, equations: Vec<Expr>) -> Self {
-        let rows = system.definitions.jacobian(&equations, &system.states);
-        let entries = rows.into_iter().enumerate().flat_map(|(i, row)| {
-            row.into_iter()
-                .enumerate()
-                .filter(|(_, entry)| !entry.is_zero())
-                .map(move |(j, entry)| (i, j, entry))
-        });
-        let number =
-            |(name, value): (&Symbol, &Expr)| (name.clone(), value.to_f64().unwrap_or(f64::NAN));
-        Self {
-            states: system.states.clone(),
-            steps: system
-                .definitions
-                .iter()
-                .map(|(name, body)| (name.clone(), body.clone()))
-                .collect(),
-            entries: entries.collect(),
-            constants: system.values.iter().map(number).collect(),
-            equations,
-        }
-    }
-
-    pub fn with_constants(mut self, value: impl Fn(&Symbol) -> f64) -> Self {
-        self.constants.iter_mut().for_each(|(name, number)| *number = value(name));
-        self
-    }
-
-    /// The residuals and the Jacobian at a point.
-    pub fn at(&self, point: &[f64]) -> (DVector<f64>, DMatrix<f64>) {
-        let mut known = self.constants.clone();
-        known.extend(self.states.iter().cloned().zip(point.iter().copied()));
-        let value = |known: &FxHashMap<Symbol, f64>, expr: &Expr| {
-            expr.evaluate(|s| known.get(s).copied().unwrap_or(f64::NAN))
-        };
-        for (name, body) in &self.steps {
-            known.insert(name.clone(), value(&known, body));
-        }
-        let size = point.len();
-        let mut jacobian = DMatrix::zeros(size, size);
-        for (i, j, entry) in &self.entries {
-            jacobian[(*i, *j)] = value(&known, entry);
-        }
-        (
-            DVector::from_iterator(
-                size,
-                self.equations.iter().map(|equation| value(&known, equation)),
-            ),
-            jacobian,
-        )
-    }
-
     /// Newton's method on the states in `free`. The equations of those in `per_capita` are divided
     /// by their states, which keeps the iteration away from the equilibria at which they are zero.
     pub fn newton(
@@ -87,15 +19,11 @@ impl Field {
     ) -> Option<Vec<f64>> {
         let scale = point.iter().fold(0.0, |largest: f64, x| largest.max(x.abs()));
         for _ in 0..ITERATIONS {
-            let (residual, mut jacobian) = self.at(&point);
-            for &i in per_capita.iter().filter(|&&i| point[i] != 0.0) {
-                jacobian[(i, i)] -= residual[i] / point[i];
-            }
-            let step = jacobian
-                .select_rows(free)
-                .select_columns(free)
-                .lu()
-                .solve(&residual.select_rows(free))?;
+            let mut is_divided = vec![false; point.len()];
+            per_capita.iter().for_each(|&i| is_divided[i] = point[i] != 0.0);
+            let shift =
+                |i: usize, residual: f64| if is_divided[i] { residual / point[i] } else { 0.0 };
+            let step = self.step(&point, free, shift)?;
             let mut settled = true;
             for (&i, step) in free.iter().zip(&step) {
                 let next = if non_negative {
@@ -124,29 +52,28 @@ impl Field {
             point.iter().map(|&x| if x.abs() < 1e-13 * largest { 0.0 } else { x }).collect();
         [swept, point].into_iter().find(|point: &Vec<f64>| {
             let (residual, jacobian) = self.at(point);
-            let flows = jacobian.map(|entry| if entry.is_finite() { entry.abs() } else { 0.0 })
-                * DVector::from_iterator(point.len(), point.iter().map(|x| x.abs()));
-            residual.iter().zip(&flows).all(|(residual, flow)| residual.abs() <= 1e-10 * flow)
+            let flow = |row: &Vec<(usize, f64)>| -> f64 {
+                let finite = row.iter().filter(|(_, entry)| entry.is_finite());
+                finite.map(|&(j, entry)| (entry * point[j]).abs()).sum()
+            };
+            residual
+                .iter()
+                .zip(&jacobian)
+                .all(|(residual, row)| residual.abs() <= 1e-10 * flow(row))
         })
     }
 
     /// Follows the flow with ever longer implicit steps, which end at a stable equilibrium.
     fn settle(&self, mut point: Vec<f64>, free: &[usize], non_negative: bool) -> Option<Vec<f64>> {
-        let mut shift = f64::NAN;
+        let jacobian = self.at(&point).1;
+        let diagonal = free.iter().filter_map(|&i| jacobian[i].iter().find(|(j, _)| *j == i));
+        let mut shift = diagonal.fold(0.0, |largest: f64, (_, entry)| largest.max(entry.abs()));
         for _ in 0..ITERATIONS {
-            let (residual, jacobian) = self.at(&point);
-            let jacobian = jacobian.select_rows(free).select_columns(free);
-            shift = if shift.is_nan() { jacobian.diagonal().amax() } else { shift / 1.4 };
-            let step = (DMatrix::identity(free.len(), free.len()) * shift - jacobian)
-                .lu()
-                .solve(&residual.select_rows(free))?;
-            for (&i, step) in free.iter().zip(&step) {
-                point[i] = if non_negative {
-                    (point[i] + step).max(point[i] / 4.0)
-                } else {
-                    point[i] + step
-                };
+            for (&i, step) in free.iter().zip(self.step(&point, free, |_, _| shift)?) {
+                let next = point[i] - step;
+                point[i] = if non_negative { next.max(point[i] / 4.0) } else { next };
             }
+            shift /= 1.4;
         }
         self.newton(point, free, &[], non_negative)
     }
@@ -168,11 +95,12 @@ pub(super) fn search(
         .unwrap_or(1.0);
     let largest = if system.compartments { largest } else { largest.max(1.0) };
     let mut random = fastrand::Rng::with_seed(7);
-    let mut found = known.to_vec();
+    let (mut found, mut is_absent) = (known.to_vec(), vec![false; size]);
+    absent.iter().for_each(|&i| is_absent[i] = true);
     for attempt in 0..(1200 / size).clamp(3, 160) {
         // Some starts lie on the faces, where strains or species are missing.
         let on_a_face = attempt % 3 == 2 && size <= 24;
-        let present = |i: &usize| !(absent.contains(i) || (on_a_face && random.u8(..4) == 0));
+        let present = |i: &usize| !(is_absent[*i] || (on_a_face && random.u8(..4) == 0));
         let free: Vec<usize> = (0..size).filter(present).collect();
         let mut start = vec![0.0; size];
         for &i in &free {
@@ -189,7 +117,7 @@ pub(super) fn search(
             .infected
             .iter()
             .copied()
-            .filter(|i| free.contains(i) && attempt % 2 == 1)
+            .filter(|i| attempt % 2 == 1 && free.binary_search(i).is_ok())
             .collect();
         let point = match attempt % 8 {
             _ if free.is_empty() => field.confirmed(start),

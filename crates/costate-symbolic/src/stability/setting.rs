@@ -1,13 +1,16 @@
 //! A system in named sums, with its flows and populations: what the symbolic steps share.
 
+use std::cell::OnceCell;
+
 use costate_algebra::{Definitions, Expr, Symbol};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::System;
 use super::flows::{Flows, loss_rate};
 use super::infections::{Inflow, Origin, inflows};
 use super::region::{Population, populations};
 use super::shorthand::Shorthand;
+use super::signs::Range;
 
 /// The equations in shorthand.
 #[derive(Clone, Debug)]
@@ -23,6 +26,8 @@ pub(super) struct Setting {
     pub populations: Vec<Population>,
     /// The initial sizes that have been named, by the names of their totals.
     pub sizes: FxHashMap<Symbol, Expr>,
+    /// For each value of a parameter that the equations divide by, the first such parameter.
+    divisors: OnceCell<FxHashMap<Expr, Expr>>,
     /// The names of the values that forces of infection have at an equilibrium.
     pub stars: FxHashMap<Symbol, Symbol>,
 }
@@ -40,23 +45,7 @@ impl Setting {
             .collect();
         let losses: Vec<Expr> =
             (0..count).map(|place| total_loss(&system, &flows, place)).collect();
-        let stem = short.taken.unused_stem(&["k", "c", "g", "m", "h", "w"]);
-        let mut named = Vec::new();
-        for &place in &order {
-            let loss = &losses[place];
-            // A short sum reads better in full under a state that is recruited, as in Λ/(μ + u).
-            let recruited = flows.terms[place].iter().any(|term| !system.moves(&term.written));
-            let worth_a_name =
-                loss.terms().len() > if recruited && !system.is_infected(place) { 2 } else { 1 };
-            if worth_a_name
-                && !loss.symbols().is_empty()
-                && short.name_of(loss).is_none()
-                && short.sign(loss).is_not_negative()
-            {
-                named.push(short.fresh(&format!("{stem}{}", named.len() + 1)));
-                short.name_sum(named[named.len() - 1].clone(), loss);
-            }
-        }
+        let named = name_losses(&system, &flows, &mut short, &order, &losses);
         let mut definitions = Definitions::new();
         for (name, body) in system.definitions.iter().filter(|(_, body)| system.moves(body)) {
             definitions.define(name.clone(), short.hide(&system, body));
@@ -73,8 +62,9 @@ impl Setting {
             );
         }
         let written = order.iter().flat_map(|&place| definitions.expand(&rates[place]).symbols());
+        let is_named: FxHashSet<&Symbol> = named.iter().collect();
         let constants: Vec<Symbol> =
-            written.filter(|s| system.place(s).is_none() && !named.contains(s)).collect();
+            written.filter(|s| system.place(s).is_none() && !is_named.contains(s)).collect();
         constants
             .iter()
             .chain(&system.constants)
@@ -90,8 +80,34 @@ impl Setting {
             definitions,
             populations,
             sizes: FxHashMap::default(),
+            divisors: OnceCell::new(),
             stars: FxHashMap::default(),
         }
+    }
+
+    /// The size of a population at the start: a parameter that the equations divide by, if one has
+    /// that value, and otherwise a name of its own.
+    pub fn initial_size(&mut self, population: &Population) -> Expr {
+        if let Some(known) = self.sizes.get(&population.total) {
+            return known.clone();
+        }
+        let Self { system, flows, short, divisors, .. } = self;
+        let divisors = divisors.get_or_init(|| constant_divisors(system, flows));
+        let initial = population.members.iter().map(|&place| system.initial[place].clone());
+        let total = initial.collect::<Option<Vec<Expr>>>().map(Expr::sum);
+        let parameter = total.as_ref().and_then(|total| divisors.get(&system.at_values(total)));
+        let size = parameter.or(total.as_ref().filter(|total| total.is_one())).cloned();
+        let size = size.unwrap_or_else(|| {
+            let name = short.fresh(&format!("{}_zero", population.total));
+            let Some(total) = total else {
+                short.unknown(&name, f64::NAN);
+                return name.into();
+            };
+            short.signs.assume(name.clone(), Range::Positive);
+            short.name(name, total)
+        });
+        self.sizes.insert(population.total.clone(), size.clone());
+        size
     }
 
     /// The name of the value of a force of infection at an equilibrium.
@@ -144,4 +160,39 @@ fn total_loss(system: &System, flows: &Flows, place: usize) -> Expr {
     let rates =
         flows.terms[place].iter().filter_map(|term| loss_rate(system, place, &term.written));
     Expr::sum(rates)
+}
+
+/// Names the sums among the `losses` of the states, in this `order`, and returns the names.
+fn name_losses(
+    system: &System,
+    flows: &Flows,
+    short: &mut Shorthand,
+    order: &[usize],
+    losses: &[Expr],
+) -> Vec<Symbol> {
+    let stem = short.taken.unused_stem(&["k", "c", "g", "m", "h", "w"]);
+    let mut named = Vec::new();
+    for &place in order {
+        let loss = &losses[place];
+        // A short sum reads better in full under a state that is recruited, as in Λ/(μ + u).
+        let recruited = flows.terms[place].iter().any(|term| !system.moves(&term.written));
+        let most_unnamed = if recruited && !system.is_infected(place) { 2 } else { 1 };
+        if loss.terms().len() > most_unnamed
+            && !loss.is_constant()
+            && short.name_of(loss).is_none()
+            && short.sign(loss).is_not_negative()
+        {
+            let name = short.fresh(&format!("{stem}{}", named.len() + 1));
+            short.name_sum(name.clone(), loss);
+            named.push(name);
+        }
+    }
+    named
+}
+
+fn constant_divisors(system: &System, flows: &Flows) -> FxHashMap<Expr, Expr> {
+    let pieces = flows.terms.iter().flatten().flat_map(|term| &term.pieces);
+    let below = pieces.flat_map(|piece| piece.fraction().denominator);
+    let named = below.filter(|divisor| divisor.as_symbol().is_some() && !system.moves(divisor));
+    named.rev().map(|divisor| (system.at_values(&divisor), divisor)).collect()
 }

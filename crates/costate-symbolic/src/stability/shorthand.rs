@@ -7,7 +7,10 @@ use costate_algebra::{Definitions, Expr, Node, Symbol};
 use rustc_hash::FxHashMap;
 
 use super::System;
-use super::signs::{Grounds, Known, Range, Signs};
+use super::known::Known;
+use super::signs::{Grounds, Range, Signs};
+use super::sums::Sums;
+use crate::matrices::mapped;
 use crate::readable::Names;
 
 /// Names with their meanings, values and signs.
@@ -22,7 +25,7 @@ pub(super) struct Shorthand {
     /// Long factors that are shown as a name, but are worked with in full.
     aliases: FxHashMap<Expr, Expr>,
     /// The names of sums of constants, with the sums written out.
-    pub(super) sums: Vec<(Symbol, Expr)>,
+    pub(super) sums: Sums,
     by_body: FxHashMap<Expr, Symbol>,
     pub taken: Names,
     decimals: bool,
@@ -35,15 +38,6 @@ pub(super) struct Shorthand {
     pub(super) recurring: Option<&'static str>,
 }
 
-fn has_decimal(expr: &Expr) -> bool {
-    let mut found = false;
-    expr.visit(&mut |part| {
-        found |= matches!(part.node(), Node::Number(number) if number.is_decimal());
-        !found
-    });
-    found
-}
-
 impl Shorthand {
     pub fn new(system: &System) -> Self {
         let mut short = Self {
@@ -52,10 +46,10 @@ impl Shorthand {
             visible: Vec::new(),
             hidden: FxHashMap::default(),
             aliases: FxHashMap::default(),
-            sums: Vec::new(),
+            sums: Sums::default(),
             by_body: FxHashMap::default(),
             taken: system.names.clone(),
-            decimals: system.rates.iter().any(has_decimal),
+            decimals: system.rates.iter().any(Expr::has_decimals),
             ranks: FxHashMap::default(),
             numbers: FxHashMap::default(),
             guides: FxHashMap::default(),
@@ -127,7 +121,7 @@ impl Shorthand {
     fn register_sum(&mut self, name: &Symbol, body: &Expr) {
         let open = self.opened(body);
         self.by_body.entry(body.clone()).or_insert_with(|| name.clone());
-        self.sums.push((name.clone(), open));
+        self.sums.add(name.clone(), open);
     }
 
     /// The name of a sum, if it has one.
@@ -156,7 +150,8 @@ impl Shorthand {
 
     /// The sums of constants that are shown as names.
     pub fn aliased(&self) -> Vec<Expr> {
-        self.bodies().map(|(_, body)| body.clone()).filter(|body| self.is_aliased(body)).collect()
+        let bodies = (!self.aliases.is_empty()).then(|| self.bodies()).into_iter().flatten();
+        bodies.map(|(_, body)| body).filter(|body| self.is_aliased(body)).cloned().collect()
     }
 
     pub fn is_aliased(&self, factor: &Expr) -> bool {
@@ -215,7 +210,7 @@ impl Shorthand {
     }
 
     pub fn show_matrix(&self, rows: &[Vec<Expr>]) -> Vec<Vec<Expr>> {
-        rows.iter().map(|row| row.iter().map(|entry| self.show(entry)).collect()).collect()
+        mapped(rows, |entry| self.show(entry))
     }
 
     /// The visible names from the `first` on, each after those that it uses.
@@ -242,19 +237,14 @@ impl Shorthand {
 
     /// `expr` with the names of sums written out.
     pub fn opened(&self, expr: &Expr) -> Expr {
-        expr.substitute(|symbol| {
-            self.sums.iter().find(|(name, _)| name == symbol).map(|(_, body)| body.clone())
-        })
+        expr.substitute(|symbol| self.sums.get(symbol).cloned())
     }
 
     /// `expr` with every name written out, but for those of sums and brackets, and those that have
     /// a range of their own.
     pub fn in_sums(&self, expr: &Expr) -> Expr {
         expr.substitute(|symbol| {
-            let stays = || {
-                self.signs.range(symbol).is_some()
-                    || self.sums.iter().any(|(name, _)| name == symbol)
-            };
+            let stays = || self.signs.range(symbol).is_some() || self.sums.get(symbol).is_some();
             let body = self.names.get(symbol).filter(|_| !stays())?;
             Some(self.in_sums(body))
         })
@@ -305,6 +295,19 @@ impl Shorthand {
         let known =
             |symbol: &Symbol| self.numbers.get(symbol).copied().filter(|value| !value.is_nan());
         expr.evaluate(|symbol| known(symbol).unwrap_or_else(|| self.guide_of(symbol)))
+    }
+
+    /// Whether `expr` is clearly positive at one of a few admissible points. That is far quicker
+    /// than failing to prove that it never is.
+    pub fn is_ever_positive(&self, expr: &Expr) -> bool {
+        let open = self.names.expand(expr);
+        (0..4).any(|draw| {
+            let value = |term: &Expr| term.evaluate(|symbol| self.signs.sample(symbol, draw));
+            let values = open.terms().iter().map(value);
+            let (sum, size) =
+                values.fold((0.0, 0.0), |(sum, size), x: f64| (sum + x, size + x.abs()));
+            sum > 1e-6 * (size + 1.0)
+        })
     }
 
     pub fn prove(&mut self, expr: &Expr) -> (Known, Grounds) {

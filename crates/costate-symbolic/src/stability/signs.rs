@@ -4,13 +4,19 @@
 //! symbol has been written in one that is merely positive, such as p = x/(1 + x) for a share. If
 //! the coefficients then agree in sign, so does the sum.
 
+use std::sync::Arc;
+
 use costate_algebra::{
-    Budget, Definitions, Expr, Function, Node, Polynomial, Rational, Ring, Symbol,
+    Budget, Definitions, Expr, Function, Node, Polynomial, Rational, Ring, Sign, Symbol,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::known::{Known, larger, power_sign};
 
 /// The most terms that a proof may multiply out.
 const TERMS: usize = 4000;
+/// The points at which a sum is tried for both signs before it is multiplied out.
+const DRAWS: u64 = 12;
 /// The most bounded controls whose corners are tried for a strict sign.
 const CORNERS: usize = 6;
 
@@ -23,74 +29,6 @@ pub(super) enum Range {
     Between(Rational, Rational),
     AboveOne,
     Any,
-}
-
-/// What is known of a sign.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Known {
-    Positive,
-    NotNegative,
-    Zero,
-    NotPositive,
-    Negative,
-    Unknown,
-}
-
-impl Known {
-    pub fn is_not_negative(self) -> bool {
-        matches!(self, Self::Positive | Self::NotNegative | Self::Zero)
-    }
-
-    pub fn is_not_positive(self) -> bool {
-        self.negated().is_not_negative()
-    }
-
-    fn is_strict(self) -> bool {
-        matches!(self, Self::Positive | Self::Negative)
-    }
-
-    fn negated(self) -> Self {
-        match self {
-            Self::Positive => Self::Negative,
-            Self::NotNegative => Self::NotPositive,
-            Self::NotPositive => Self::NotNegative,
-            Self::Negative => Self::Positive,
-            other => other,
-        }
-    }
-
-    fn weakened(self) -> Self {
-        match self {
-            Self::Positive => Self::NotNegative,
-            Self::Negative => Self::NotPositive,
-            other => other,
-        }
-    }
-
-    fn plus(self, other: Self) -> Self {
-        let agree = (self.is_not_negative() && other.is_not_negative())
-            || (self.is_not_positive() && other.is_not_positive());
-        match agree {
-            false => Self::Unknown,
-            true if self.is_strict() || other == Self::Zero => self,
-            true => other,
-        }
-    }
-
-    fn times(self, other: Self) -> Self {
-        match (self, other) {
-            (Self::Zero, _) | (_, Self::Zero) => Self::Zero,
-            (Self::Unknown, _) | (_, Self::Unknown) => Self::Unknown,
-            _ => {
-                let sign = if self.is_not_negative() { other } else { other.negated() };
-                if self.is_strict() { sign } else { sign.weakened() }
-            }
-        }
-    }
-
-    fn of_number(value: &Rational) -> Self {
-        [Self::Negative, Self::Zero, Self::Positive][(value.cmp0() as i32 + 1) as usize]
-    }
 }
 
 /// Why an expression keeps its sign, given that parameters are positive.
@@ -120,23 +58,40 @@ impl Grounds {
 /// The ranges of the symbols. A symbol without one stands for its definition.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Signs {
-    ranges: FxHashMap<Symbol, Range>,
-    /// Sets of positive parameters whose sum is below 1.
-    shares: Vec<Vec<Symbol>>,
-    /// Differences that are positive where the equilibrium at hand exists.
-    given: Vec<Expr>,
+    ranges: Arc<FxHashMap<Symbol, Range>>,
+    /// For each share, the positive parameters that sum to below 1 with it, and the rank of that set.
+    shares: Arc<FxHashMap<Symbol, (usize, Vec<Symbol>)>>,
+    sets_of_shares: usize,
+    /// The signs of differences where the equilibrium at hand exists.
+    given: Arc<FxHashMap<Expr, Known>>,
     proved: FxHashMap<Expr, (Known, Grounds)>,
+    /// What no sign was found for, which any new assumption may change.
+    open: FxHashMap<Expr, (Known, Grounds)>,
+    /// The symbols that a proof has come down to.
+    asked: FxHashSet<Symbol>,
 }
 
 impl Signs {
     pub fn assume(&mut self, symbol: Symbol, range: Range) {
-        self.proved.retain(|expr, (sign, _)| *sign != Known::Unknown && !expr.contains(&symbol));
-        self.ranges.insert(symbol, range);
+        self.open.clear();
+        if self.asked.contains(&symbol) {
+            self.proved.retain(|expr, _| !expr.contains(&symbol));
+        }
+        Arc::make_mut(&mut self.ranges).insert(symbol, range);
     }
 
     pub fn assume_positive(&mut self, difference: Expr) {
-        self.proved.retain(|_, (sign, _)| *sign != Known::Unknown);
-        self.given.push(difference);
+        self.open.clear();
+        let given = Arc::make_mut(&mut self.given);
+        given.entry(difference.negate_terms()).or_insert(Known::Negative);
+        given.entry(difference).or_insert(Known::Positive);
+    }
+
+    /// The same assumptions, without the proofs so far.
+    fn afresh(&self) -> Self {
+        let Self { ranges, shares, sets_of_shares, given, .. } = self;
+        let (ranges, shares, given) = (ranges.clone(), shares.clone(), given.clone());
+        Self { ranges, shares, sets_of_shares: *sets_of_shares, given, ..Self::default() }
     }
 
     /// `expr` without the `min`, `max`, `abs` and `sign` whose outcome is known, as in min(0, K).
@@ -151,18 +106,13 @@ impl Signs {
                 return part;
             };
             let gap = inside.get(1).map_or_else(|| inside[0].clone(), |second| &inside[0] - second);
-            let sign = signs.get_or_insert_with(|| self.clone()).prove(&gap, names).0;
+            let sign = signs.get_or_insert_with(|| self.afresh()).prove(&gap, names).0;
             let unit = Expr::integer(if sign.is_not_negative() { 1 } else { -1 });
             match function {
                 _ if sign == Known::Unknown => part,
                 Function::Abs => unit * gap,
-                Function::Sign => {
-                    if sign.is_strict() {
-                        unit
-                    } else {
-                        part
-                    }
-                }
+                Function::Sign if sign.is_strict() => unit,
+                Function::Sign => part,
                 _ => inside[usize::from(sign.is_not_negative() == (*function == Function::Min))]
                     .clone(),
             }
@@ -175,21 +125,24 @@ impl Signs {
 
     /// Takes the sum of `parts` to be below 1, unless one of them is in a larger such sum.
     pub fn assume_shares(&mut self, parts: Vec<Symbol>) {
-        let overlaps = |set: &Vec<Symbol>| set.iter().any(|part| parts.contains(part));
-        if !self.shares.iter().any(|set| overlaps(set) && set.len() >= parts.len()) {
-            self.shares.retain(|set| !overlaps(set));
-            self.shares.push(parts);
+        let shares = Arc::make_mut(&mut self.shares);
+        let others: Vec<_> = parts.iter().filter_map(|part| shares.get(part).cloned()).collect();
+        if others.iter().all(|(_, set)| set.len() < parts.len()) {
+            others.iter().flat_map(|(_, set)| set).for_each(|part| drop(shares.remove(part)));
+            self.sets_of_shares += 1;
+            shares.extend(parts.iter().map(|p| (p.clone(), (self.sets_of_shares, parts.clone()))));
         }
     }
 
     pub fn is_share(&self, symbol: &Symbol) -> bool {
-        self.shares.iter().any(|set| set.contains(symbol))
+        self.shares.contains_key(symbol)
     }
 
     /// Lets a symbol stand for its definition again.
     pub fn forget(&mut self, symbol: &Symbol) {
-        if self.ranges.remove(symbol).is_some() {
+        if Arc::make_mut(&mut self.ranges).remove(symbol).is_some() {
             self.proved.clear();
+            self.open.clear();
         }
     }
 
@@ -199,7 +152,7 @@ impl Signs {
             symbol.name().bytes().fold(draw, |seed, byte| seed.wrapping_mul(257) ^ u64::from(byte));
         let uniform = f64::from(fastrand::Rng::with_seed(seed).u32(50..950)) / 1000.0;
         let spread = if draw == 0 { uniform } else { 10f64.powf(4.0 * uniform - 2.0) };
-        if let Some(set) = self.shares.iter().find(|set| set.contains(symbol)) {
+        if let Some((_, set)) = self.shares.get(symbol) {
             return uniform / set.len() as f64;
         }
         match self.ranges.get(symbol) {
@@ -212,21 +165,21 @@ impl Signs {
     }
 
     pub fn prove(&mut self, expr: &Expr, names: &Definitions) -> (Known, Grounds) {
-        if let Some(known) = self.proved.get(expr) {
+        if let Some(known) = self.proved.get(expr).or_else(|| self.open.get(expr)) {
             return known.clone();
         }
         let mut grounds = Grounds::default();
-        if let Some(given) =
-            self.given.iter().find(|given| *given == expr || given.negate_terms() == *expr)
-        {
+        if let Some(&given) = self.given.get(expr) {
             grounds.by_existence = true;
-            return (if given == expr { Known::Positive } else { Known::Negative }, grounds);
+            return (given, grounds);
         }
+        self.asked.extend(expr.as_symbol().cloned());
         let mut sign = self.by_shape(expr, names, &mut grounds);
         if sign == Known::Unknown && expr.is_sum() {
             (sign, grounds) = self.by_expansion(expr, names).unwrap_or((sign, grounds));
         }
-        self.proved.insert(expr.clone(), (sign, grounds.clone()));
+        let kept = if sign == Known::Unknown { &mut self.open } else { &mut self.proved };
+        kept.insert(expr.clone(), (sign, grounds.clone()));
         (sign, grounds)
     }
 
@@ -246,7 +199,7 @@ impl Signs {
             sign
         };
         match expr.node() {
-            Node::Number(number) => Known::of_number(number.value()),
+            Node::Number(number) => Sign::from(number.value().cmp0()).into(),
             Node::Symbol(symbol) => names.get(symbol).map_or(Known::Unknown, of),
             Node::Pi | Node::Call(Function::Exp, _) => Known::Positive,
             Node::Sum(terms) => terms.iter().map(of).fold(Known::Zero, Known::plus),
@@ -280,14 +233,21 @@ impl Signs {
             return Some(self.prove(&-&inside[0], names));
         }
         let open = self.written_out(sum, names);
-        let values: Vec<f64> =
-            (0..12).map(|draw| open.evaluate(|symbol| self.sample(symbol, draw))).collect();
-        if values.iter().any(|value| *value > 1e-9) && values.iter().any(|value| *value < -1e-9) {
-            return None;
+        let (mut is_above, mut is_below) = (false, false);
+        for draw in 0..DRAWS {
+            let value = open.evaluate(|symbol| self.sample(symbol, draw));
+            (is_above, is_below) = (is_above || value > 1e-9, is_below || value < -1e-9);
+            if is_above && is_below {
+                return None;
+            }
         }
         let symbols = open.symbols();
         let (mut bounds, mut stretched) = (Vec::new(), FxHashMap::default());
-        for set in self.shares.iter().filter(|set| set.iter().any(|part| symbols.contains(part))) {
+        let mut sets: Vec<_> =
+            symbols.iter().filter_map(|symbol| self.shares.get(symbol)).collect();
+        sets.sort();
+        sets.dedup();
+        for (_, set) in sets {
             let total = Expr::sum(set.iter().map(Expr::from));
             stretched.extend(
                 set.iter().map(|part| (part.clone(), Expr::from(part) / (Expr::one() + &total))),
@@ -331,11 +291,9 @@ impl Signs {
             variable.as_symbol().is_some_and(|symbol| stretched.contains_key(symbol))
                 || self.prove(variable, names).0.is_not_negative()
         });
-        let fraction = ring.fraction(&expr).ok().filter(|_| usable)?;
-        let sign = |polynomial: &Polynomial| {
-            let signs = polynomial.terms().into_iter().map(|(number, _)| Known::of_number(&number));
-            signs.fold(Known::Zero, Known::plus)
-        };
+        let fraction = usable.then(|| ring.fraction(&expr))?.ok()?;
+        let sign =
+            |polynomial: &Polynomial| polynomial.common_sign().map_or(Known::Unknown, Known::from);
         let sign = sign(fraction.numerator()).times(sign(fraction.denominator()));
         (sign != Known::Unknown).then_some(sign)
     }
@@ -361,32 +319,5 @@ impl Signs {
                     });
                 value.to_f64().is_some_and(|value| value != 0.0)
             })
-    }
-}
-
-fn power_sign(base: Known, exponent: &Expr) -> Known {
-    let even = exponent.as_integer().map(|power| power % 2 == 0);
-    let sign = match even {
-        Some(true) if base.is_strict() => Known::Positive,
-        Some(true) => Known::NotNegative,
-        Some(false) => base,
-        None if base.is_not_negative() => base,
-        None => Known::Unknown,
-    };
-    // A divisor is not zero wherever the expression has a value.
-    match sign {
-        Known::NotNegative if exponent.has_minus_sign() => Known::Positive,
-        Known::NotPositive if exponent.has_minus_sign() => Known::Negative,
-        other => other,
-    }
-}
-
-fn larger(first: Known, second: Known) -> Known {
-    match (first, second) {
-        (Known::Positive, _) | (_, Known::Positive) => Known::Positive,
-        _ if first.is_not_negative() || second.is_not_negative() => Known::NotNegative,
-        (Known::Negative, Known::Negative) => Known::Negative,
-        _ if first.is_not_positive() && second.is_not_positive() => Known::NotPositive,
-        _ => Known::Unknown,
     }
 }

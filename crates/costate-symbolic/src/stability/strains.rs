@@ -9,7 +9,7 @@ use costate_algebra::{Budget, Expr, Ring, Symbol};
 use super::next_generation::Matrices;
 use super::shorthand::Shorthand;
 use super::signs::Range;
-use super::spectrum::eigenvalues;
+use crate::floating::{eigenvalues, polynomial_with_roots};
 
 /// The most types of infection whose matrix is written out.
 const TYPES: usize = 8;
@@ -83,7 +83,7 @@ pub(super) fn strain(
 ) -> Strain {
     let mut strain = Strain {
         states: part.iter().map(|&i| matrices.states[i].clone()).collect(),
-        value: matrices.value(short, part),
+        value: matrices.value(part),
         formula: None,
         routes: Vec::new(),
         types: None,
@@ -277,8 +277,5 @@ fn rounded_characteristic(values: &[Vec<Option<f64>>]) -> Option<Vec<Expr>> {
         values[i][j].unwrap_or(f64::NAN)
     });
     let rounded = |value: f64| Expr::from_f64(format!("{value:.5e}").parse().ok()?);
-    super::spectrum::polynomial_with_roots(&eigenvalues(&matrix)?)
-        .into_iter()
-        .map(rounded)
-        .collect()
+    polynomial_with_roots(&eigenvalues(&matrix)?).into_iter().map(rounded).collect()
 }

@@ -5,6 +5,7 @@ use costate_model::{Diagnostic, Model};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::signs::{Range, Signs};
+use crate::dependence::{only, resting_on};
 use crate::readable::Names;
 
 /// Equations x′ = f(x) in constants: parameters, and controls whose values are their baselines.
@@ -27,8 +28,11 @@ pub struct System {
     pub(super) names: Names,
     pub(super) is_derived: bool,
     places: FxHashMap<Symbol, usize>,
+    is_infected: Vec<bool>,
     /// The states, and the definitions that rest on them.
     moving: FxHashSet<Symbol>,
+    /// Those definitions.
+    moving_definitions: Definitions,
 }
 
 /// A change made to a model so that it could be analysed.
@@ -49,9 +53,17 @@ impl System {
     /// The equations of `model`.
     ///
     /// # Errors
-    /// If an equation depends on time.
+    /// If an equation depends on time, or is past the [limit](crate::limits::check).
     pub fn of(model: &Model) -> Result<Self, Diagnostic> {
-        let mut system = Self::derived(model, model.state_symbols(), model.rates())?;
+        crate::limits::check(model)?;
+        Self::autonomous(model)
+    }
+
+    /// The same for a model of any size. The only error is a dependence on time.
+    pub(crate) fn autonomous(model: &Model) -> Result<Self, Diagnostic> {
+        let mut system = Self::with_equations(model, model.state_symbols(), model.rates());
+        system.remove_time(model)?;
+        system.assume_ranges(model);
         system.new_infections = model.epidemic.as_ref().and_then(|e| e.new_infections.clone());
         system.close_off_disease_free_states();
         Ok(system)
@@ -69,10 +81,13 @@ impl System {
         states: Vec<Symbol>,
         rates: Vec<Expr>,
     ) -> Result<Self, Diagnostic> {
-        Ok(Self { is_derived: true, ..Self::derived(model, states, rates)? })
+        let mut system = Self { is_derived: true, ..Self::with_equations(model, states, rates) };
+        system.remove_time(model)?;
+        system.assume_ranges(model);
+        Ok(system)
     }
 
-    fn derived(model: &Model, states: Vec<Symbol>, rates: Vec<Expr>) -> Result<Self, Diagnostic> {
+    fn with_equations(model: &Model, states: Vec<Symbol>, rates: Vec<Expr>) -> Self {
         let given = model.values();
         let controls = model.control_symbols();
         let parameters = model.parameters.iter().map(|parameter| parameter.symbol.clone());
@@ -80,24 +95,22 @@ impl System {
         let values = constants.iter().map(|name| (name.clone(), given.apply(&name.into())));
         let declared: FxHashMap<_, _> =
             model.states.iter().map(|state| (&state.symbol, state)).collect();
-        let mut moving: FxHashSet<Symbol> = states.iter().cloned().collect();
-        for (name, body) in model.definitions.iter() {
-            if body.symbols().iter().any(|symbol| moving.contains(symbol)) {
-                moving.insert(name.clone());
-            }
-        }
+        let moving = resting_on(&model.definitions, states.iter().cloned());
+        let places: FxHashMap<Symbol, usize> = states.iter().cloned().zip(0..).collect();
         let mut names = Names::of(model);
         states.iter().for_each(|state| names.reserve(state));
         let infected = model.epidemic.iter().flat_map(|epidemic| &epidemic.infected);
-        let infected = infected
-            .filter_map(|&place| states.iter().position(|s| *s == model.states[place].symbol));
-        let mut system = Self {
+        let infected: Vec<usize> = infected
+            .filter_map(|&place| places.get(&model.states[place].symbol).copied())
+            .collect();
+        let mut is_infected = vec![false; states.len()];
+        infected.iter().for_each(|&place| is_infected[place] = true);
+        Self {
             names,
             is_derived: false,
             initial: states.iter().map(|state| declared.get(state)?.initial.clone()).collect(),
-            places: states.iter().cloned().zip(0..).collect(),
             values: values.filter(|(name, value)| value.as_symbol() != Some(name)).collect(),
-            infected: infected.collect(),
+            moving_definitions: only(&model.definitions, &moving),
             compartments: model.epidemic.is_some(),
             definitions: model.definitions.clone(),
             new_infections: None,
@@ -107,11 +120,11 @@ impl System {
             rates,
             constants,
             controls,
+            places,
+            infected,
+            is_infected,
             moving,
-        };
-        system.remove_time(model)?;
-        system.assume_ranges(model);
-        Ok(system)
+        }
     }
 
     /// The states.
@@ -189,21 +202,30 @@ impl System {
         Expr::from(&self.states[place])
     }
 
+    /// What follows the letter of a state's name: h for S_h.
+    pub(super) fn suffix(&self, place: usize) -> &str {
+        self.states[place].name().get(1..).unwrap_or_default().trim_start_matches('_')
+    }
+
+    /// The factors of a term that hold a state, and the others.
+    pub(super) fn split(&self, term: &Expr) -> (Expr, Expr) {
+        let (moving, constant): (Vec<Expr>, Vec<Expr>) =
+            term.factors().iter().cloned().partition(|factor| self.moves(factor));
+        (Expr::product(moving), Expr::product(constant))
+    }
+
     /// Whether `expr` holds a state, directly or through a definition.
     pub(super) fn moves(&self, expr: &Expr) -> bool {
-        expr.symbols().iter().any(|symbol| self.moving.contains(symbol))
+        expr.has_symbol(&|symbol| self.moving.contains(symbol))
     }
 
     /// `expr` with the definitions that hold states written out.
     pub(super) fn in_states(&self, expr: &Expr) -> Expr {
-        expr.substitute(|symbol| {
-            let body = self.definitions.get(symbol).filter(|_| self.moving.contains(symbol))?;
-            Some(self.in_states(body))
-        })
+        self.moving_definitions.expand(expr)
     }
 
     pub(super) fn is_infected(&self, place: usize) -> bool {
-        self.infected.contains(&place)
+        self.is_infected[place]
     }
 
     /// `expr`, in states, where no one is infected.
@@ -231,6 +253,7 @@ impl System {
         for (defined, body) in self.definitions.iter() {
             definitions.define(defined.clone(), body.with(name, &value));
         }
+        self.moving_definitions = only(&definitions, &self.moving);
         self.definitions = definitions;
     }
 
@@ -315,6 +338,7 @@ impl System {
                     inflow.terms().iter().any(|term| term.factors().contains(&self.state(feeder)));
                 if fed && leaves_it && emptied(&self.without_infection(&own)) && emptied(&inflow) {
                     self.infected.push(feeder);
+                    self.is_infected[feeder] = true;
                     self.adjustments
                         .push(Adjustment::CountedAsInfected(self.states[feeder].clone()));
                 }

@@ -1,7 +1,6 @@
 //! Rational formulas in factors, each factor in its shortest form.
 
-use costate_algebra::{Budget, Expr, Rational, Symbol};
-use rustc_hash::FxHashMap;
+use costate_algebra::{Budget, Expr};
 
 use super::shorthand::Shorthand;
 use crate::readable::length;
@@ -129,7 +128,7 @@ impl Shorthand {
         if polynomial.terms().len() > 8 * OPENED {
             return polynomial.clone();
         }
-        let folded = fold(polynomial, &self.sums);
+        let folded = self.sums.fold(polynomial);
         let (taken, added): (Vec<Expr>, Vec<Expr>) =
             folded.terms().iter().cloned().partition(Expr::has_minus_sign);
         let taken = self.nest(&Expr::sum(taken).negate_terms());
@@ -187,81 +186,12 @@ impl Shorthand {
     }
 }
 
-/// Puts names back for the sums that a polynomial holds multiples of, the longest first.
-pub(super) fn fold(polynomial: &Expr, sums: &[(Symbol, Expr)]) -> Expr {
-    let present = polynomial.symbols();
-    let fits = |body: &Expr| {
-        (2..=polynomial.terms().len()).contains(&body.terms().len())
-            && body.symbols().iter().all(|s| present.contains(s))
-    };
-    let mut sums: Vec<_> = sums.iter().filter(|(_, body)| fits(body)).collect();
-    sums.sort_by_key(|(_, body)| std::cmp::Reverse(body.terms().len()));
-    // The second pass finds the square of a sum.
-    sums.into_iter()
-        .flat_map(|sum| [sum; 2])
-        .fold(polynomial.clone(), |rest, (name, body)| fold_one(&rest, name, body))
-}
-
 /// The bases of the factors that have a positive whole exponent.
-fn bases_above(term: &Expr) -> Vec<Expr> {
+pub(super) fn bases_above(term: &Expr) -> Vec<Expr> {
     let powers =
         term.factors().iter().filter(|factor| !factor.is_constant()).map(Expr::base_and_exponent);
     powers
         .filter(|(_, exponent)| exponent.as_integer().is_some_and(|power| power > 0))
         .map(|(base, _)| base)
         .collect()
-}
-
-/// Replaces by m · `name` each m · `sum` that `polynomial` holds with nothing of the other sign left
-/// over, where m is a monomial.
-fn fold_one(polynomial: &Expr, name: &Symbol, sum: &Expr) -> Expr {
-    let split = |term: &Expr| {
-        let (number, monomial) = term.split_coefficient();
-        (monomial, number.value().clone())
-    };
-    let terms: Vec<(Expr, Rational)> = polynomial.terms().iter().map(split).collect();
-    let mut left: FxHashMap<Expr, Rational> = terms.iter().cloned().collect();
-    let parts: Vec<(Expr, Rational)> = sum.terms().iter().map(split).collect();
-    let needed = bases_above(&parts[0].0);
-    let mut named: FxHashMap<Expr, Expr> = FxHashMap::default();
-    for (term, _) in &terms {
-        if left[term].is_zero()
-            || !needed.iter().all(|base| {
-                term.factors().iter().any(|f| f == base || f.base_and_exponent().0 == *base)
-            })
-        {
-            continue;
-        }
-        let monomial = term / &parts[0].0;
-        let ratio = |(part, number): &(Expr, Rational)| {
-            let product = part * &monomial;
-            let ratio = left.get(&product)?.clone() / number;
-            Some((product, ratio))
-        };
-        let Some(ratios) = parts.iter().map(ratio).collect::<Option<Vec<_>>>() else { continue };
-        let least = ratios
-            .iter()
-            .map(|(_, ratio)| ratio)
-            .min_by(|a, b| a.cmp_abs(b))
-            .cloned()
-            .unwrap_or_default();
-        if !least.is_zero()
-            && ratios.iter().all(|(_, ratio)| ratio.cmp0() == least.cmp0())
-            && monomial.fraction().denominator.is_empty()
-        {
-            for ((product, _), (_, number)) in ratios.into_iter().zip(&parts) {
-                *left.entry(product).or_default() -= least.clone() * number;
-            }
-            named.insert(
-                term.clone(),
-                Expr::product([Expr::rational(least), monomial, name.into()]),
-            );
-        }
-    }
-    if named.is_empty() {
-        return polynomial.clone();
-    }
-    Expr::sum(terms.iter().flat_map(|(term, _)| {
-        named.get(term).cloned().into_iter().chain([Expr::rational(left[term].clone()) * term])
-    }))
 }

@@ -4,9 +4,9 @@ use costate_algebra::{Algebraic, Exact, Expr, Field as _, Point, Rational, Sign}
 
 use super::System;
 use super::certificate::certify;
-use super::search::Field;
-use super::spectrum::{eigenvalues, polynomial_with_roots, sort_eigenvalues};
-use crate::routh::{hurwitz_determinants, roots};
+use super::field::Field;
+use crate::floating::{polynomial_with_roots, sort_eigenvalues};
+use crate::routh::{hurwitz_values, roots};
 
 /// The most states for which Hurwitz determinants are worked out.
 pub(super) const HURWITZ: usize = 24;
@@ -123,20 +123,19 @@ impl Spectrum {
             whole = next;
         }
         sort_eigenvalues(&mut found);
-        let numbers = |values: &[Algebraic]| values.iter().map(Algebraic::to_f64).collect();
         Ok(Self {
             verdict: Verdict::of(found.iter()),
             evidence: Evidence::Exact,
             eigenvalues: found,
-            characteristic: numbers(&whole),
-            hurwitz: Some(numbers(&hurwitz_determinants(&whole)?)),
+            characteristic: whole.iter().map(Algebraic::to_f64).collect(),
+            hurwitz: Some(hurwitz_values(&whole)?.into_iter().map(|(value, _)| value).collect()),
         })
     }
 
     /// In floating point, with a proof where one is found. Without one, what rounding cannot tell
     /// from the axis is put on it.
     pub(super) fn numerical(system: &System, field: &Field, point: &[f64]) -> Option<Self> {
-        let mut found = eigenvalues(&field.at(point).1)?;
+        let mut found = field.eigenvalues(point)?;
         let proved = certify(system, field, point);
         let largest = found.iter().fold(0.0, |largest: f64, (re, im)| largest.max(re.hypot(*im)));
         for (re, im) in &mut found {
@@ -171,12 +170,12 @@ pub struct Row {
 impl Row {
     /// From the coefficients [1, a₁, …, aₙ].
     pub(super) fn exact(coefficients: &[Algebraic]) -> Option<Self> {
-        let minors = hurwitz_determinants(coefficients).ok()?;
-        let conditions = minors[..minors.len() - 1].iter().chain(coefficients.last());
+        let minors = hurwitz_values(coefficients).ok()?;
+        let last = coefficients.last().map(|value| (value.to_f64(), value.sign()));
         Some(Self {
             coefficients: coefficients[1..].iter().map(Algebraic::to_f64).collect(),
-            determinants: minors.iter().map(Algebraic::to_f64).collect(),
-            conditions: conditions.map(|value| (value.to_f64(), value.sign())).collect(),
+            determinants: minors.iter().map(|(value, _)| *value).collect(),
+            conditions: minors[..minors.len() - 1].iter().copied().chain(last).collect(),
         })
     }
 

@@ -192,11 +192,8 @@ fn divided(short: &mut Shorthand, level: &Level, expr: &Expr) -> Option<Expr> {
 
 /// The constants for which G = `formula` is best solved: those that it is proportional to, if any.
 fn pivots(short: &mut Shorthand, gauge: &Symbol, formula: &Expr) -> Vec<(Symbol, Expr)> {
-    let in_a_sum = |symbol: &Symbol| {
-        short.sums.iter().any(|(name, body)| name == symbol || body.contains(symbol))
-    };
     let free: Vec<Symbol> =
-        short.order([formula]).into_iter().filter(|symbol| !in_a_sum(symbol)).collect();
+        short.order([formula]).into_iter().filter(|symbol| !short.sums.involves(symbol)).collect();
     let scales = |symbol: &&Symbol| !(formula / Expr::from(*symbol)).contains(symbol);
     let mut found: Vec<(Symbol, Expr)> = free
         .iter()

@@ -2,12 +2,16 @@
 
 use costate_algebra::{Budget, Definitions, Expr, Node, Symbol, Truth};
 use costate_model::Model;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use crate::readable::{gather, length, positive_first, tidy_signs};
+use crate::dependence::{only, resting_on};
+use crate::readable::{gather, grouped, length, positive_first, tidy_signs};
 
 /// Longer formulas are not worth multiplying out, since no one would read the result.
 pub(super) const READABLE: Budget = Budget::terms(400);
+
+/// A formula with more levels than this is past tidying.
+const DEEPEST: usize = 60;
 
 /// Knows which of a model's names move, and the order in which names are written.
 #[derive(Clone, Debug)]
@@ -16,19 +20,21 @@ pub(super) struct Collector {
     pub order: Vec<Symbol>,
     pub definitions: Definitions,
     moving: FxHashSet<Symbol>,
+    moving_definitions: Definitions,
 }
 
 impl Collector {
     pub fn new(model: &Model) -> Self {
-        let mut moving = model.state_symbols();
-        moving.push(model.time.symbol.clone());
-        let mut order: Vec<Symbol> = model.parameters.iter().map(|p| p.symbol.clone()).collect();
-        for (name, body) in model.definitions.iter() {
-            let moves = body.symbols().iter().any(|symbol| moving.contains(symbol));
-            if moves { &mut moving } else { &mut order }.push(name.clone());
-        }
-        order.extend(model.control_symbols().into_iter().chain(moving.iter().cloned()));
-        Self { order, definitions: model.definitions.clone(), moving: moving.into_iter().collect() }
+        let (definitions, mut variables) = (model.definitions.clone(), model.state_symbols());
+        variables.push(model.time.symbol.clone());
+        let moving = resting_on(&definitions, variables.iter().cloned());
+        let (named, constant): (Vec<_>, Vec<_>) = definitions
+            .iter()
+            .map(|(name, _)| name.clone())
+            .partition(|name| moving.contains(name));
+        let parameters = model.parameters.iter().map(|p| p.symbol.clone()).collect();
+        let order = [parameters, constant, model.control_symbols(), variables, named].concat();
+        Self { order, moving_definitions: only(&definitions, &moving), definitions, moving }
     }
 
     /// Lets a new name count as a state.
@@ -38,23 +44,23 @@ impl Collector {
     }
 
     pub fn moves(&self, expr: &Expr) -> bool {
-        expr.symbols().iter().any(|symbol| self.moving.contains(symbol))
+        expr.has_symbol(&|symbol| self.moving.contains(symbol))
     }
 
-    /// `expr` with the definitions written out that `wanted` accepts, all the way down.
-    pub fn open(&self, expr: &Expr, wanted: &dyn Fn(&Expr) -> bool) -> Expr {
-        let mut opened: FxHashMap<Symbol, Expr> = FxHashMap::default();
-        for (name, body) in self.definitions.iter() {
-            if wanted(&self.definitions.expand(body)) {
-                opened.insert(name.clone(), body.substitute(|symbol| opened.get(symbol).cloned()));
-            }
-        }
-        expr.substitute(|symbol| opened.get(symbol).cloned())
+    /// `expr` with the definitions written out that rest on a name which `wanted` accepts.
+    pub fn open(&self, expr: &Expr, wanted: &impl Fn(&Symbol) -> bool) -> Expr {
+        expr.substitute(|name| {
+            let body = self.definitions.get(name)?;
+            self.definitions
+                .expand(&name.into())
+                .has_symbol(wanted)
+                .then(|| self.open(body, wanted))
+        })
     }
 
     /// `expr` with the definitions that move written out.
     pub fn in_states(&self, expr: &Expr) -> Expr {
-        self.open(expr, &|body| self.moves(body))
+        self.moving_definitions.expand(expr)
     }
 
     pub fn vanishes(&self, expr: &Expr) -> Truth {
@@ -73,6 +79,9 @@ impl Collector {
         }
         if self.vanishes(expr) == Truth::True {
             return Expr::zero();
+        }
+        if expr.depth() > DEEPEST {
+            return expr.clone();
         }
         let plain = tidy_signs(expr);
         let collected = self.collected(expr).unwrap_or_else(|| plain.clone());
@@ -101,20 +110,17 @@ impl Collector {
         let reveal = |symbol: &Symbol| {
             Some(hidden[symbol.name().strip_prefix('#')?.parse::<usize>().ok()?].clone())
         };
-        let (moving, constant): (Vec<_>, Vec<_>) =
-            self.order.iter().cloned().partition(|name| self.moving.contains(name));
-        let mut groups: Vec<(Expr, Vec<Expr>)> = Vec::new();
-        for term in disguised.expand(&[moving, constant].concat(), READABLE).ok()?.terms() {
-            let factors: Vec<Expr> =
-                term.factors().iter().map(|factor| factor.substitute(reveal)).collect();
+        let present: FxHashSet<Symbol> = disguised.symbols().into_iter().collect();
+        let mut order: Vec<Symbol> =
+            self.order.iter().filter(|s| present.contains(s)).cloned().collect();
+        order.sort_by_key(|name| !self.moving.contains(name));
+        let split = |term: &Expr| {
+            let factors = term.factors().iter().map(|factor| factor.substitute(reveal));
             let (moving, constant): (Vec<_>, Vec<_>) =
-                factors.into_iter().partition(|factor| self.moves(factor));
-            let (shape, coefficient) = (Expr::product(moving), Expr::product(constant));
-            match groups.iter_mut().find(|(other, _)| *other == shape) {
-                Some((_, coefficients)) => coefficients.push(coefficient),
-                None => groups.push((shape, vec![coefficient])),
-            }
-        }
+                factors.partition(|factor| self.moves(factor));
+            (Expr::product(moving), Expr::product(constant))
+        };
+        let groups = grouped(disguised.expand(&order, READABLE).ok()?.terms().iter().map(split));
         let terms = groups.into_iter().map(|(shape, coefficients)| {
             let total = Expr::sum(coefficients);
             let others = [gather(&total), self.factored(&total)];
@@ -144,7 +150,8 @@ fn nesting(expr: &Expr, level: usize) -> usize {
 /// Opens a bracket that only a number multiplies, where terms then cancel: a − (a + b) is −b.
 fn merged(expr: &Expr) -> Expr {
     expr.transform(&mut |part| {
-        if !part.is_sum() {
+        let is_bracket = |term: &Expr| matches!(term.factors(), [number, sum] if number.is_constant() && sum.is_sum());
+        if !part.is_sum() || !part.terms().iter().any(is_bracket) {
             return part;
         }
         let opened = Expr::sum(part.terms().iter().flat_map(|term| {

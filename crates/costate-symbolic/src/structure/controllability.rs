@@ -2,12 +2,14 @@
 
 use costate_algebra::{Algebraic, Definitions, Expr, Point, Rational, Symbol};
 use costate_model::Model;
+use rustc_hash::FxHashMap;
 
 use super::collect::Collector;
 use super::kalman::{Kalman, Namer, determinant};
 use super::rank::{Evidence, Pencil, Rank};
+use crate::matrices::{mapped, transposed};
 use crate::readable::{Names, tidy_signs};
-use crate::stability::{Completeness, Kind, System, equilibria, stability};
+use crate::stability::{Completeness, Kind, System, resting_points, stability};
 
 /// The linearisation x′ = A x + B u, y = C x, and the ranks of its Kalman matrices.
 #[derive(Clone, Debug)]
@@ -53,7 +55,7 @@ pub struct Site {
     /// Each state's value, unless a parameter has none.
     pub point: Option<Vec<f64>>,
     /// The values of the names that `exact` lacks.
-    values: Vec<(Symbol, Expr)>,
+    values: FxHashMap<Symbol, Expr>,
     exact: Point,
     is_rounded: bool,
 }
@@ -68,12 +70,13 @@ pub enum Place {
 }
 
 impl Site {
-    /// The site with these values, in parameters, for the states and perhaps for other names.
+    /// The site with these values, in parameters, for the states and perhaps for other names. The
+    /// first value of a name counts.
     fn of_formulas(model: &Model, place: Place, values: Vec<(Symbol, Expr)>) -> Self {
         let constants = model.values();
-        let values: Vec<_> =
-            values.into_iter().map(|(name, value)| (name, constants.apply(&value))).collect();
-        let number = |state: Symbol| values.iter().find(|(name, _)| *name == state)?.1.to_f64();
+        let values: FxHashMap<_, _> =
+            values.into_iter().rev().map(|(name, value)| (name, constants.apply(&value))).collect();
+        let number = |state: Symbol| values.get(&state)?.to_f64();
         let point = model.state_symbols().into_iter().map(number).collect();
         Self { place, point, values, exact: Point::new(&[], Vec::new()), is_rounded: false }
     }
@@ -135,8 +138,8 @@ pub fn controllability(model: &Model, given: Option<&[(Symbol, Expr)]>) -> Contr
 
 /// The equilibria as numbers, or as formulas where a parameter has no value.
 fn at_rest(model: &Model) -> (Vec<Site>, Option<Completeness>) {
-    let Ok(system) = System::of(model) else { return (Vec::new(), None) };
-    let (found, states) = (equilibria(&system), model.state_symbols());
+    let Ok(system) = System::autonomous(model) else { return (Vec::new(), None) };
+    let (found, states) = (resting_points(&system), model.state_symbols());
     let sites = if matches!(found.completeness, Completeness::NoValues(_)) {
         let analysis = stability(&system);
         let mut names = Definitions::new();
@@ -189,27 +192,17 @@ impl Test<'_> {
         let [a, b] = [a, b].map(|rows| mapped(rows, |entry| self.model.definitions.expand(entry)));
         let (states, values) = (self.model.state_symbols(), self.model.values());
         let at = |site: &Site| {
-            let value = |name: &Symbol| {
-                Some(site.values.iter().find(|(other, _)| other == name)?.1.clone())
-            };
+            let value = |name: &Symbol| site.values.get(name).cloned();
             let [a, b] =
                 [&a, &b].map(|rows| mapped(rows, |entry| values.apply(&entry.substitute(value))));
             let mut rank = Pencil { states: &states, a, b, point: &site.exact }.rank()?;
-            rank.evidence = if site.is_rounded { Evidence::RoundedPoint } else { rank.evidence };
+            if site.is_rounded && rank.evidence != Evidence::PastBudget {
+                rank.evidence = Evidence::RoundedPoint;
+            }
             Some(rank)
         };
         let ranks = self.sites.iter().map(at).collect();
         let generic = Pencil { states: &states, a, b, point: &Point::new(&[], Vec::new()) }.rank();
         Pair { matrix, entries, kalman, generic, ranks }
     }
-}
-
-fn mapped(rows: &[Vec<Expr>], change: impl Fn(&Expr) -> Expr) -> Vec<Vec<Expr>> {
-    let entry = |entry: &Expr| if entry.is_zero() { entry.clone() } else { change(entry) };
-    rows.iter().map(|row| row.iter().map(entry).collect()).collect()
-}
-
-/// The transpose of a matrix that has a row.
-pub fn transposed(rows: &[Vec<Expr>]) -> Vec<Vec<Expr>> {
-    (0..rows[0].len()).map(|j| rows.iter().map(|row| row[j].clone()).collect()).collect()
 }

@@ -27,7 +27,9 @@ pub(super) fn linear(plant: &Plant) -> Vec<Expr> {
     };
     let mut found = as_exprs(free);
     found.extend(combinations(plant, &as_exprs(entered)).unwrap_or_default());
-    found.sort_by_key(|invariant| plant.states.iter().rposition(|state| invariant.contains(state)));
+    found.sort_by_cached_key(|invariant| {
+        plant.states.iter().rposition(|state| invariant.contains(state))
+    });
     found
 }
 

@@ -1,6 +1,7 @@
 //! Solving equations for states, one linear step at a time.
 
 use costate_algebra::{Budget, Expr, Function, Node, Symbol};
+use rustc_hash::FxHashSet;
 
 use super::collect::Collector;
 
@@ -19,8 +20,7 @@ impl Solved {
 
     /// `expr` with the solved states replaced, also inside the definitions that hold them.
     pub fn apply(&self, collector: &Collector, expr: &Expr) -> Expr {
-        let is_touched = |body: &Expr| self.values.iter().any(|(state, _)| body.contains(state));
-        let opened = collector.open(expr, &is_touched);
+        let opened = collector.open(expr, &|name| self.get(name).is_some());
         let put = |expr: &Expr| expr.substitute(|state| self.get(state).cloned());
         let direct = put(&opened);
         if direct.is_undefined() {
@@ -60,8 +60,9 @@ impl Solved {
                 is_linear.then(|| (state.clone(), slope, rest))
             })
         };
-        let simplest =
-            candidates.iter().filter_map(linear).min_by_key(|(_, slope, _)| collector.moves(slope));
+        let present: FxHashSet<Symbol> = equation.symbols().into_iter().collect();
+        let held = candidates.iter().filter(|state| present.contains(state));
+        let simplest = held.filter_map(linear).min_by_key(|(_, slope, _)| collector.moves(slope));
         let Some((state, slope, rest)) = simplest else { return false };
         let value = collector.tidy(&(rest.negate_terms() / &slope));
         for (_, earlier) in self.values.iter_mut().filter(|(_, earlier)| earlier.contains(&state)) {

@@ -7,6 +7,8 @@ use crate::readable::{Names, gather, length};
 
 /// The longest that an entry may be for the matrix to be written out in the model's names.
 const LONGEST_PLAIN: usize = 24;
+/// The most states for which it is.
+const MOST_PLAIN: usize = 6;
 /// The most entries that are worked out.
 const MOST_ENTRIES: usize = 4000;
 
@@ -44,7 +46,7 @@ impl Namer<'_> {
     ) -> Vec<Vec<Expr>> {
         let mut entry = |i: usize, j: usize| {
             let value = &rows[i][j];
-            if value.split_coefficient().1.depth() == 1 {
+            if value.depth() == 1 || value.split_coefficient().1.depth() == 1 {
                 return value.clone();
             }
             let [row, column] = place(i, j).map(|index| index + 1);
@@ -77,10 +79,10 @@ impl Kalman {
 
     /// The matrix in the model's own names, if every entry is short.
     pub(super) fn plain(a: &[Vec<Expr>], b: &[Vec<Expr>], collector: &Collector) -> Option<Self> {
-        let mut blocks = vec![b.to_vec()];
+        let mut blocks = (a.len() <= MOST_PLAIN).then(|| vec![b.to_vec()])?;
         while blocks.len() < a.len() {
             let next = product(a, &blocks[blocks.len() - 1], |entry| collector.tidy(&entry));
-            if a.len() > 6 || next.iter().flatten().any(|entry| length(entry) > LONGEST_PLAIN) {
+            if next.iter().flatten().any(|entry| length(entry) > LONGEST_PLAIN) {
                 return None;
             }
             blocks.push(next);

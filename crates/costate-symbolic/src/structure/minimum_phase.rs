@@ -32,7 +32,7 @@ impl ZeroDynamics {
     /// # Errors
     /// If they depend on time.
     pub fn minimum_phase(&self, model: &Model) -> Result<MinimumPhase, Diagnostic> {
-        let mut analysis = stability(&System::of(&self.model)?);
+        let mut analysis = stability(&System::autonomous(&self.model)?);
         let (values, states) = (model.values(), analysis.states.clone());
         let value = |at: &Equilibrium, expr: &Expr| {
             value_at(at, &states, &values.apply(&self.model.definitions.expand(expr)))

@@ -18,7 +18,7 @@ mod rank;
 mod span;
 mod zero_dynamics;
 
-pub use controllability::{Controllability, Pair, Place, Site, controllability, transposed};
+pub use controllability::{Controllability, Pair, Place, Site, controllability};
 pub use design::Design;
 pub use kalman::Kalman;
 pub use linearisation::{Channel, Linearisation, Obstacle};

@@ -1,6 +1,8 @@
 //! The Byrnes-Isidori normal form: chains of integrators, and the internal dynamics that they drive.
 
-use costate_algebra::{Expr, Symbol};
+use std::cell::RefCell;
+
+use costate_algebra::{Ball, Definitions, Expr, Gradients, Rational, Symbol};
 
 use super::isolate::Solved;
 use super::span::{Enclosed, Span, sample};
@@ -82,11 +84,15 @@ impl Linearisation {
     /// Functions whose gradients, at a point in general position, complete those of the outputs.
     fn complement(&self) -> Vec<Expr> {
         let (plant, size) = (&self.plant, self.plant.states.len());
+        let none = Definitions::new();
+        let gradients = RefCell::new(Gradients::new(&none, &plant.states));
         let gradient = |function: &Expr, draw: u64| -> Vec<Enclosed> {
             let function = plant.collector.definitions.expand(function);
-            let slope =
-                |state| function.derivative(state).enclose(256, |name| sample(name, draw, 256));
-            plant.states.iter().map(slope).map(Enclosed).collect()
+            let mut row = vec![Enclosed(Ball::new(Rational::ZERO, 256)); size];
+            for (place, slope) in gradients.borrow_mut().of(&function) {
+                row[place] = Enclosed(slope.enclose(256, |name| sample(name, draw, 256)));
+            }
+            row
         };
         let chains = || self.channels.iter().flat_map(|channel| channel.chain());
         let is_defined =

@@ -62,10 +62,7 @@ impl Plant {
         let baseline =
             |name: &Symbol| Some(self.held.iter().find(|(held, _)| held == name)?.1.clone());
         let is_control = |name: &Symbol| self.inputs.contains(name) || baseline(name).is_some();
-        let expr = self
-            .collector
-            .open(expr, &|body| body.symbols().iter().any(is_control))
-            .substitute(baseline);
+        let expr = self.collector.open(expr, &is_control).substitute(baseline);
         let without =
             |expr: &Expr| expr.substitute(|name| self.inputs.contains(name).then(Expr::zero));
         let gain = |input: &Symbol| {

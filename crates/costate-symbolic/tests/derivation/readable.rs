@@ -1,4 +1,4 @@
-use costate_algebra::{Definitions, Expr, Symbol};
+use costate_algebra::{Expr, Symbol};
 use costate_model::{Source, notation};
 use costate_symbolic::readable::{Names, distribute, gather, tidy_signs, weighted_sum};
 use fastrand::Rng;
@@ -58,11 +58,9 @@ fn common_factors_come_out_and_signs_go_in() {
 }
 
 #[test]
-fn repeated_sums_get_names_that_are_free() {
+fn new_names_print_unlike_those_in_use() {
     let mut names = Names::default();
-    names.reserve(&Symbol::new("k_1"));
-    let mut formulas = [read("x/(a + b) + (c + d)*y"), read("(b + a)*z")];
-    let mut abbreviations = Definitions::new();
-    names.abbreviate_repeated_sums(&mut formulas, "k", |_| true, &mut abbreviations);
-    assert_eq!(formulas.map(|formula| formula.to_string()), ["x/k2 + (c + d)*y", "k2*z"]);
+    ["k_1", "k3"].into_iter().for_each(|name| names.reserve(&Symbol::new(name)));
+    assert_eq!(names.unused_stem(&["k", "c"]), "c");
+    assert_eq!([(); 2].map(|()| names.numbered("k").to_string()), ["k2", "k4"]);
 }

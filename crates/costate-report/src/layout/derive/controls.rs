@@ -2,6 +2,7 @@
 
 use costate_algebra::Symbol;
 use costate_model::{Control, Sense};
+use costate_symbolic::matrices::corner;
 use costate_symbolic::pontryagin::{ControlCondition, Curvature, Law, SingularControl};
 use costate_symbolic::readable::{Names, length};
 
@@ -198,8 +199,17 @@ impl Page<'_> {
                 ));
             }
         } else {
-            document.paragraph(text!("The Hessian in the controls {} is", Math::tuple(&controls)));
-            document.matrix(math!("{}_{uu}", hamiltonian), hamiltonian.name(), hessian);
+            let shown = self.options.extent.shown(controls.len());
+            document.paragraph(text!(
+                "The Hessian in the controls {} is",
+                Math::tuple(&controls[..shown])
+            ));
+            document.matrix(
+                math!("{}_{uu}", hamiltonian),
+                hamiltonian.name(),
+                &corner(hessian, shown),
+            );
+            self.options.extent.note_the_rest(document, controls.len());
         }
         let curvatures = system.curvatures(model);
         for curvature in [Curvature::Right, Curvature::Wrong, Curvature::Flat, Curvature::Unknown] {

@@ -13,12 +13,14 @@ use crate::json::{Value, expr, json, matrix, object};
 pub fn json(model: &Model, options: Options) -> Value {
     let mut value = json!({
         "equations": by_state(model, model.states.iter().map(|state| Some(&state.rate))),
-        "jacobian": matrix(&jacobian(model)),
+        "jacobian": null,
         "hamiltonian": null,
         "costates": null,
         "transversality": null,
         "stationary": null,
     });
+    // `json!` would copy the matrix, which is most of the memory for a large model.
+    value["jacobian"] = matrix(&jacobian(model));
     let Some(system) = OptimalitySystem::derive(model) else { return value };
     let free = system.end_conditions.iter().map(|condition| match condition {
         EndCondition::Free(costate) => Some(costate),

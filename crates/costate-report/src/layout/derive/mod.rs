@@ -7,7 +7,9 @@ mod json;
 
 use costate_algebra::{Expr, Symbol};
 use costate_model::{End, Model, Objective, Sense};
-use costate_symbolic::pontryagin::{CostateNames, OptimalitySystem, jacobian};
+use costate_symbolic::pontryagin::{
+    CostateNames, OptimalitySystem, jacobian_corner, leading_conditions,
+};
 use costate_symbolic::readable::Names;
 
 pub use json::json;
@@ -45,10 +47,9 @@ pub fn document(model: &Model, options: Options) -> Document {
 pub fn jacobian_section(model: &Model, extent: Extent) -> Document {
     let mut document = Document::about(model);
     let name = Names::of(model).capital("J");
-    let (mut rows, count) = (jacobian(model), model.states.len());
+    let count = model.states.len();
     let shown = extent.shown(count);
-    rows.truncate(shown);
-    rows.iter_mut().for_each(|row| row.truncate(shown));
+    let rows = jacobian_corner(model, shown);
     let order = Math::tuple(&model.state_symbols()[..shown]);
     document.paragraph(text!("With rows and columns in the order {}, the Jacobian is", order));
     extent.note_the_rest(document.matrix((&name).into(), name.name(), &rows), count);
@@ -57,7 +58,8 @@ pub fn jacobian_section(model: &Model, extent: Extent) -> Document {
 
 /// The problem and its necessary conditions, in sections. `None` without an objective.
 pub fn optimality(model: &Model, options: Options) -> Option<Document> {
-    let system = &OptimalitySystem::derive_with(model, options.costates)?;
+    let system =
+        &leading_conditions(model, options.costates, options.extent.shown(model.states.len()))?;
     let mut names = Names::of(model);
     let (hamiltonian, end) = (names.capital("H"), names.claim(&["t_f", "t_end"]));
     let page = Page { model, system, options, hamiltonian, end };

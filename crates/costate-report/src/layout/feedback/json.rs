@@ -27,7 +27,7 @@ pub fn json(model: &Model, design: &Design, closed: Option<Loop>) -> Value {
         None => (json!([]), Map::new()),
     };
     let mut result = json!({
-    "relative_degree": each(&|channel| channel.relative_degree().into()),
+        "relative_degree": each(&|channel| channel.relative_degree().into()),
         "new_input": each(&|channel| channel.new_input.name().into()),
         "law": by_input(inputs, &linearisation.laws),
         "lie_derivatives": object(channels.iter().map(|channel| (&channel.name, exprs(&channel.derivatives)))),
@@ -80,7 +80,7 @@ fn zero_dynamics(zero: &ZeroDynamics, inputs: &[Symbol], equilibria: Value) -> V
     let holding: Option<Vec<Expr>> =
         zero.inputs.as_ref().map(|values| values.iter().map(written_out).collect());
     json!({
-    "fixed": assignments(&zero.fixed),
+        "fixed": assignments(&zero.fixed),
         "input": holding.map(|values| by_input(inputs, &values)),
         "equations": assignments(&zero.equations),
         "equilibria": equilibria,

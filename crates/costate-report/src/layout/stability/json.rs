@@ -1,5 +1,7 @@
 //! The analysis as JSON, and its equilibria as rows.
 
+use std::collections::{HashMap, HashSet};
+
 use costate_algebra::{Expr, Symbol};
 use costate_symbolic::stability::{
     Bound, Completeness, Equilibrium, Evidence, Family, Kind, Region, Shape, Stability, Threshold,
@@ -24,15 +26,16 @@ pub fn json(analysis: &Stability) -> Value {
         })
     });
     let isolated = analysis.lines.is_empty() && analysis.conserved.is_empty();
-    json!({
-        "r0": analysis.threshold.as_ref().map_or(Value::Null, threshold),
-        "equilibria": equilibria,
-        "complete": analysis.completeness == Completeness::Proved && isolated,
-        "conserved": conserved.collect::<Value>(),
-        "lines": lines.collect::<Value>(),
-        "region": region(&analysis.region, &analysis.states),
-        "where": names,
-    })
+    // Unlike `json!`, `object` does not copy F and V, which are most of the memory for a large model.
+    object([
+        ("r0", analysis.threshold.as_ref().map_or(Value::Null, threshold)),
+        ("equilibria", equilibria),
+        ("complete", (analysis.completeness == Completeness::Proved && isolated).into()),
+        ("conserved", conserved.collect()),
+        ("lines", lines.collect()),
+        ("region", region(&analysis.region, &analysis.states)),
+        ("where", names.into()),
+    ])
 }
 
 /// The list of equilibria, and the abbreviations that it needs under `where`.
@@ -99,16 +102,16 @@ fn threshold(threshold: &Threshold) -> Value {
         })
     });
     let inflows = threshold.inflows.iter().map(|inflow| json!({"state": inflow.state.name(), "term": expr(&inflow.term), "new": inflow.origin.is_new()}));
-    json!({
-        "formula": threshold.formula.as_ref().map(expr),
-        "value": threshold.value,
-        "infected": symbols(&threshold.infected),
-        "inflows": inflows.collect::<Value>(),
-        "f": matrix(&threshold.f),
-        "v": matrix(&threshold.v),
-        "next_generation": threshold.next_generation.as_deref().map(matrix),
-        "strains": strains.collect::<Value>(),
-    })
+    object::<_, Value>([
+        ("formula", threshold.formula.as_ref().map(expr).into()),
+        ("value", threshold.value.into()),
+        ("infected", symbols(&threshold.infected)),
+        ("inflows", inflows.collect()),
+        ("f", matrix(&threshold.f)),
+        ("v", matrix(&threshold.v)),
+        ("next_generation", threshold.next_generation.as_deref().map(matrix).into()),
+        ("strains", strains.collect()),
+    ])
 }
 
 fn region(region: &Region, states: &[Symbol]) -> Value {
@@ -149,20 +152,20 @@ fn numbers(analysis: &Stability, kind: Kind, equilibrium: Option<&Equilibrium>) 
 fn formulas(analysis: &Stability, family: &Family, names: &mut Map<String, Value>) -> Value {
     let linearisation = family.linearisation.as_ref().filter(|found| found.unfactored.is_empty());
     let local = linearisation.map_or(&[][..], |found| &found.abbreviations);
+    let shared: HashSet<&Symbol> = analysis.abbreviations.iter().map(|(name, _)| name).collect();
+    let marks =
+        family.marks.iter().zip(0..).filter_map(|(mark, place)| Some((mark.as_ref()?, place)));
+    let places: HashMap<&Symbol, usize> =
+        marks.filter(|(mark, _)| !shared.contains(mark)).collect();
     let plain = |formula: &Expr| {
         let written_out = local
             .iter()
             .rev()
             .fold(formula.clone(), |formula, (name, body)| formula.with(name, body));
         written_out.substitute(|symbol| {
-            let place = family.marks.iter().position(|mark| mark.as_ref() == Some(symbol))?;
-            let is_shared = analysis.abbreviations.iter().any(|(name, _)| name == symbol);
-            (!is_shared).then(|| {
-                family
-                    .formulas
-                    .as_ref()
-                    .map_or_else(|| Expr::from(&analysis.states[place]), |all| all[place].clone())
-            })
+            let place = *places.get(symbol)?;
+            let formula = family.formulas.as_ref().map(|all| all[place].clone());
+            formula.or_else(|| Some(Expr::from(&analysis.states[place])))
         })
     };
     let factors = linearisation.map(|found| &found.factors);

@@ -8,6 +8,8 @@ mod threshold;
 mod verdicts;
 mod warnings;
 
+use std::collections::HashSet;
+
 use costate_algebra::{Expr, Symbol};
 use costate_model::Model;
 use costate_symbolic::readable::Names;
@@ -75,17 +77,17 @@ pub fn sections(
 /// Abbreviations that are explained where they are first used.
 pub(super) struct Glossary<'a> {
     entries: &'a [(Symbol, Expr)],
-    explained: Vec<Symbol>,
+    explained: HashSet<Symbol>,
 }
 
 impl<'a> Glossary<'a> {
     pub(super) fn new(entries: &'a [(Symbol, Expr)]) -> Self {
-        Self { entries, explained: Vec::new() }
+        Self { entries, explained: HashSet::new() }
     }
 
     /// Notes that `name` has been shown with its formula.
     pub(super) fn shown(&mut self, name: &Symbol) {
-        self.explained.push(name.clone());
+        self.explained.insert(name.clone());
     }
 
     /// Adds the abbreviations that `formulas` need and that have not been shown.
@@ -103,15 +105,16 @@ impl<'a> Glossary<'a> {
 
     /// Those abbreviations as equations, which then count as shown.
     fn lines<'e>(&mut self, formulas: impl IntoIterator<Item = &'e Expr>) -> Vec<Math> {
-        let mut needed: Vec<Symbol> = formulas.into_iter().flat_map(Expr::symbols).collect();
+        let mut needed: HashSet<Symbol> = formulas.into_iter().flat_map(Expr::symbols).collect();
         let mut lines = Vec::new();
         for (name, body) in self.entries.iter().rev() {
             if needed.contains(name) && !self.explained.contains(name) {
                 needed.extend(body.symbols());
-                self.explained.push(name.clone());
-                lines.insert(0, math!("{} = {}", name, body));
+                self.explained.insert(name.clone());
+                lines.push(math!("{} = {}", name, body));
             }
         }
+        lines.reverse();
         lines
     }
 }

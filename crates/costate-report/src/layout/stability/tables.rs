@@ -1,6 +1,7 @@
 //! The Jacobian and the Routh-Hurwitz tables of each equilibrium.
 
 use costate_algebra::{Expr, Sign, Symbol};
+use costate_symbolic::matrices::corner;
 use costate_symbolic::readable::tidy_signs;
 use costate_symbolic::stability::{
     Condition, Equilibrium, Existence, Factor, Family, Grounds, Holds, Linearisation, Row, Spectrum,
@@ -58,8 +59,7 @@ impl Page<'_> {
     ) {
         let (name, variable) = (self.capital("J"), &self.analysis.variable);
         let (count, shown) = (found.jacobian.len(), self.extent.shown(found.jacobian.len()));
-        let corner: Vec<Vec<Expr>> =
-            found.jacobian[..shown].iter().map(|row| row[..shown].to_vec()).collect();
+        let corner = corner(&found.jacobian, shown);
         document.paragraph(text!(
             "In the order {}, the Jacobian there is",
             Math::tuple(&self.analysis.states[..shown])

@@ -1,6 +1,7 @@
 //! The disease-free state, the next-generation matrix and R0.
 
 use costate_algebra::{Expr, Symbol};
+use costate_symbolic::matrices::corner;
 use costate_symbolic::stability::{Choice, Origin, Standing, Strain, Threshold, Types};
 
 use super::warnings::claim;
@@ -123,14 +124,11 @@ impl Page<'_> {
             .map(|letter| Symbol::new(&format!("{}{letter}", if in_script { "cal" } else { "" })));
         let (count, shown) =
             (threshold.infected.len(), self.extent.shown(threshold.infected.len()));
-        let corner = |rows: &[Vec<Expr>]| {
-            rows[..shown].iter().map(|row| row[..shown].to_vec()).collect::<Vec<_>>()
-        };
         document.paragraph(text!(
             "At the disease-free state, and in the order {}, the Jacobians of new infections and of transfers are",
             Math::tuple(&threshold.infected[..shown])
         ));
-        let corners = [corner(&threshold.f), corner(&threshold.v)];
+        let corners = [corner(&threshold.f, shown), corner(&threshold.v, shown)];
         document.matrix((&f).into(), f.name(), &corners[0]).matrix(
             (&v).into(),
             v.name(),

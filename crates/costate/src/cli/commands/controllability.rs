@@ -39,6 +39,7 @@ impl Command {
             items(typed).map(|item| coordinate(&model, item)).collect::<Outcome<Vec<_>>>()
         };
         let given = self.at.as_ref().map(point).transpose()?;
+        costate_symbolic::limits::check(&model)?;
         let analysis = controllability(&model, given.as_deref());
         let extent = flags::extent(self.all);
         context.emit(

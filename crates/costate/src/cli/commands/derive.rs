@@ -60,6 +60,7 @@ impl DerivationFlags {
 impl Command {
     pub fn run(self, context: &mut Context) -> Outcome {
         let (model, options) = (context.load(&self.model)?, self.derivation.options());
+        costate_symbolic::limits::check(&model)?;
         context.emit(
             &self.output,
             || derive::document(&model, options),

@@ -52,6 +52,7 @@ pub struct Command {
 impl Command {
     pub fn run(self, context: &mut Context) -> Outcome {
         let (model, extent) = (context.load(&self.model)?, self.path.extent());
+        costate_symbolic::limits::check(&model)?;
         let design = self.design(&model)?;
         let placement = self.placement(&design)?;
         let run = placement.as_ref().map(|placement| self.simulate(&model, &design, placement));

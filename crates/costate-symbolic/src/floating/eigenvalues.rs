@@ -3,6 +3,8 @@
 use costate_algebra::triangular_blocks;
 use nalgebra::{DMatrix, DVector, Schur};
 
+use super::{SMALL, hessenberg};
+
 /// The eigenvalues of a square matrix as (re, im), from the largest real part down.
 ///
 /// `None` if an entry is not finite or the iteration does not converge.
@@ -12,7 +14,8 @@ pub fn eigenvalues(matrix: &DMatrix<f64>) -> Option<Vec<(f64, f64)>> {
     }
     let mut found = Vec::new();
     for block in triangular_blocks(matrix.nrows(), |i, j| matrix[(i, j)] != 0.0) {
-        let mut part = matrix.select_rows(&block).select_columns(&block);
+        let mut part =
+            DMatrix::from_fn(block.len(), block.len(), |i, j| matrix[(block[i], block[j])]);
         balance(&mut part);
         found.extend(of_block(part)?);
     }
@@ -20,7 +23,7 @@ pub fn eigenvalues(matrix: &DMatrix<f64>) -> Option<Vec<(f64, f64)>> {
     Some(found)
 }
 
-pub(super) fn sort_eigenvalues(values: &mut [(f64, f64)]) {
+pub(crate) fn sort_eigenvalues(values: &mut [(f64, f64)]) {
     values.sort_by(|a, b| b.0.total_cmp(&a.0).then(b.1.total_cmp(&a.1)));
 }
 
@@ -28,6 +31,9 @@ fn of_block(mut block: DMatrix<f64>) -> Option<Vec<(f64, f64)>> {
     let size = block.nrows();
     if size == 1 {
         return Some(vec![(block[(0, 0)], 0.0)]);
+    }
+    if let Some(found) = (size > SMALL).then(|| hessenberg::eigenvalues(&block)).flatten() {
+        return Some(found);
     }
     let mut random = fastrand::Rng::with_seed(1);
     for tolerance in [1.0, 4.0, 64.0, 4096.0] {
@@ -50,26 +56,29 @@ fn of_quasi_triangular(form: &DMatrix<f64>) -> Vec<(f64, f64)> {
         let i = found.len();
         if i + 1 == form.nrows() || form[(i + 1, i)] == 0.0 {
             found.push((form[(i, i)], 0.0));
-            continue;
-        }
-        let (mean, gap) = (
-            (form[(i, i)] + form[(i + 1, i + 1)]) / 2.0,
-            (form[(i, i)] - form[(i + 1, i + 1)]) / 2.0,
-        );
-        let square = gap * gap + form[(i, i + 1)] * form[(i + 1, i)];
-        let root = square.abs().sqrt();
-        found.extend(if square < 0.0 {
-            [(mean, root), (mean, -root)]
         } else {
-            [(mean + root, 0.0), (mean - root, 0.0)]
-        });
+            found.extend(of_two_rows(form, i));
+        }
     }
     found
 }
 
+/// The eigenvalues of the diagonal block in rows `i` and `i + 1`.
+pub(super) fn of_two_rows(form: &DMatrix<f64>, i: usize) -> [(f64, f64); 2] {
+    let (upper, lower) = (form[(i, i)], form[(i + 1, i + 1)]);
+    let (mean, gap) = ((upper + lower) / 2.0, (upper - lower) / 2.0);
+    let square = gap * gap + form[(i, i + 1)] * form[(i + 1, i)];
+    let root = square.abs().sqrt();
+    if square < 0.0 {
+        [(mean, root), (mean, -root)]
+    } else {
+        [(mean + root, 0.0), (mean - root, 0.0)]
+    }
+}
+
 /// Scales rows and columns by powers of two until their sizes match, which keeps the eigenvalues.
 /// Entry (i, j) is multiplied by `scales[j] / scales[i]`, and the scales are returned.
-pub(super) fn balance(matrix: &mut DMatrix<f64>) -> Vec<f64> {
+pub(crate) fn balance(matrix: &mut DMatrix<f64>) -> Vec<f64> {
     let size = matrix.nrows();
     let mut scales = vec![1.0; size];
     for _ in 0..20 {
@@ -94,28 +103,8 @@ pub(super) fn balance(matrix: &mut DMatrix<f64>) -> Vec<f64> {
     scales
 }
 
-/// The spectral radius of F V⁻¹, from the entries of two square matrices, row by row.
-///
-/// `None` if V is singular or an entry is not finite.
-pub fn reproduction_number(f: &[f64], v: &[f64]) -> Option<f64> {
-    let size = f.len().isqrt();
-    if v.len() != f.len()
-        || size * size != f.len()
-        || f.iter().chain(v).any(|entry| !entry.is_finite())
-    {
-        return None;
-    }
-    // Only the states that infections enter matter: the other rows of F V⁻¹ are zero.
-    let entered: Vec<usize> =
-        (0..size).filter(|&i| f[i * size..][..size].iter().any(|&entry| entry != 0.0)).collect();
-    let arrivals = DMatrix::from_fn(size, entered.len(), |i, j| f64::from(i == entered[j]));
-    let stays = DMatrix::from_row_slice(size, size, v).lu().solve(&arrivals)?;
-    let next = DMatrix::from_fn(entered.len(), size, |i, j| f[entered[i] * size + j]) * stays;
-    Some(eigenvalues(&next)?.iter().map(|(re, im)| re.hypot(*im)).fold(0.0, f64::max))
-}
-
 /// The monic polynomial with these roots, from the highest power. Complex ones come in pairs.
-pub(super) fn polynomial_with_roots(roots: &[(f64, f64)]) -> Vec<f64> {
+pub(crate) fn polynomial_with_roots(roots: &[(f64, f64)]) -> Vec<f64> {
     let factors = roots.iter().filter(|(_, im)| *im >= 0.0).map(|&(re, im)| {
         if im == 0.0 { vec![1.0, -re] } else { vec![1.0, -2.0 * re, re * re + im * im] }
     });
