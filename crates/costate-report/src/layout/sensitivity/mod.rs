@@ -164,7 +164,7 @@ fn formulas(document: &mut Document, found: &Indices, extent: Extent) {
     let numerical = present
         .iter()
         .any(|index| index.formula.is_none())
-        .then(|| text!("Indices without a formula come from central differences."));
+        .then(|| text!("Indices without a formula are worked out in numbers."));
     let absent: Vec<&Symbol> = absent.iter().map(|index| &index.constant).collect();
     let absent =
         (!absent.is_empty()).then(|| text!("{} does not depend on {}.", number, Text::and(absent)));
