@@ -61,6 +61,7 @@ def pairs(folder: Path) -> Iterator[tuple[str, list[list[object]]]]:
     """Each a small piece of work and one ten times its size."""
     families: dict[str, list[str]] = {
         "a ring of 10 and 100 groups": [groups(count, lambda k: range(k - 1, k + 2)) for count in (10, 100)],
+        "a ring of 40 and 400 groups": [groups(count, lambda k: range(k - 1, k + 2)) for count in (40, 400)],
         "12 and 50 groups that all mix": [groups(12, lambda _: range(12)), groups(50, lambda _: range(50))],
     }
     for place, (family, texts) in enumerate(families.items()):

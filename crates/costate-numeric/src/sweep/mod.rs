@@ -242,7 +242,7 @@ impl Sweep {
         let is_near = latest.is_finite()
             && matches!(setback, Setback::Stalled(_) | Setback::Inaccurate(_) | Setback::Spent);
         let reached = if is_near {
-            format!(", with J near {}", short(self.sign * latest))
+            format!(", with J near {} on its last grid", short(self.sign * latest))
         } else {
             String::new()
         };
