@@ -163,3 +163,13 @@ fn mistakes_are_refused_with_their_mend() {
     scan(&["--vary", "beta=1:3:100000", "--vary", "k=1:3:100000"]).fails(2, &["limit"]);
     scan(&["--vary", "beta=1:3:3", "--shard", "0/2"]).fails(2, &["from 1 to N"]);
 }
+
+#[test]
+fn labels_in_a_code_page_get_a_note() {
+    let scratch = Scratch::new();
+    let table = scratch.file("towns.csv", b"town,k\nK\xf6ln,1\n");
+    let model = scratch.file("decay.toml", DECAY);
+    let run = costate(&["scan", &model, "--rows", &table, "--measure", "half", "--format", "csv"]);
+    assert!(run.stderr.contains("read as Windows-1252"), "{}", run.stderr);
+    assert!(run.output().contains("Köln,1,"));
+}

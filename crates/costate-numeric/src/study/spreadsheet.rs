@@ -57,6 +57,9 @@ impl Points {
             .name_columns(model, &header, &title.cells)
             .map_err(|error| error.at(source, title.span))?;
         notes = notes.into_iter().map(|note| note.at(source, title.span)).collect();
+        if !label_columns.is_empty() {
+            notes.extend(source.encoding_note());
+        }
         if let Some(summary) = lines.pop_if(|line| is_summary(line)) {
             notes.push(
                 Diagnostic::warning("this row sums up the others, and is left out")

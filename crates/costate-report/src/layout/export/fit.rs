@@ -1,6 +1,5 @@
 //! What an exported sweep takes from Costate's own solution.
 
-use costate_algebra::Expr;
 use costate_model::{Diagnostic, Model};
 use costate_numeric::{Closure, Inputs, Path, Solution};
 
@@ -88,34 +87,40 @@ impl Fit {
 /// A bound on the eigenvalues of the Jacobian along the paths: the spectral radius of its entries'
 /// magnitudes, which unlike a norm does not depend on the states' units.
 fn fastest_rate<'p>(model: &Model, inputs: &Inputs, paths: impl Iterator<Item = &'p Path>) -> f64 {
-    const POWERS: i32 = 24;
-    let (states, n) = (model.state_symbols(), model.states.len());
-    let entries: Vec<Expr> = model.definitions.jacobian(&model.rates(), &states).concat();
+    let (states, mut places, mut entries) = (model.state_symbols(), Vec::new(), Vec::new());
+    for (row, slopes) in model.definitions.jacobian(&model.rates(), &states).into_iter().enumerate()
+    {
+        for (column, slope) in slopes.into_iter().enumerate().filter(|(_, slope)| !slope.is_zero())
+        {
+            places.push((row, column));
+            entries.push(slope);
+        }
+    }
     let variables = [states, model.control_symbols(), vec![model.time.symbol.clone()]].concat();
     let mut jacobian = Closure::of_model(model, &entries, &variables).bind(&inputs.parameters);
-    let (mut matrix, mut fastest) = (vec![0.0; n * n], 0.0f64);
+    let (mut values, mut fastest) = (vec![0.0; entries.len()], 0.0f64);
     for path in paths {
         for k in (0..path.times.len()).step_by(path.times.len() / 100 + 1) {
-            let point: Vec<f64> = path
-                .states
-                .iter()
-                .chain(&path.controls)
-                .chain([&path.times])
-                .map(|series| series[k])
-                .collect();
-            jacobian.eval(&point, &mut matrix);
-            let (mut vector, mut growth) = (vec![1.0; n], 0.0);
-            for power in -POWERS..POWERS {
-                vector = matrix
-                    .chunks(n)
-                    .map(|row| row.iter().zip(&vector).map(|(a, v)| a.abs() * v).sum())
-                    .collect();
-                let length: f64 = vector.iter().sum();
-                vector.iter_mut().for_each(|v| *v /= length);
-                growth += if power < 0 { 0.0 } else { length.ln() / f64::from(POWERS) };
-            }
-            fastest = fastest.max(growth.exp());
+            let series = path.states.iter().chain(&path.controls).chain([&path.times]);
+            jacobian.eval(&series.map(|series| series[k]).collect::<Vec<_>>(), &mut values);
+            fastest = fastest.max(radius(model.states.len(), &places, &values));
         }
     }
     fastest
+}
+
+/// The spectral radius of the magnitudes of a sparse matrix, by the power method.
+fn radius(size: usize, places: &[(usize, usize)], values: &[f64]) -> f64 {
+    const POWERS: i32 = 24;
+    let (mut vector, mut growth) = (vec![1.0; size], 0.0);
+    for power in -POWERS..POWERS {
+        let mut image = vec![0.0; size];
+        for (&(row, column), value) in places.iter().zip(values) {
+            image[row] += value.abs() * vector[column];
+        }
+        let length: f64 = image.iter().sum();
+        vector = image.into_iter().map(|entry| entry / length).collect();
+        growth += if power < 0 { 0.0 } else { length.ln() / f64::from(POWERS) };
+    }
+    growth.exp()
 }
