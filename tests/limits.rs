@@ -199,6 +199,15 @@ fn a_long_derivation_is_read_in_one_pass() {
 }
 
 #[test]
+fn too_many_controls_are_refused_before_their_hessian_is_made() {
+    let controls = lines(4001, |k| format!("u{k} = {{}}"));
+    let text = model("-x", &format!("[controls]\n{controls}\n[objective]\nminimize = 'x^2'"));
+    for (command, flags) in [("derive", &[][..]), ("export", &["--to", "python"])] {
+        on_model(command, &text, flags).fails(2, &["limit of 4000"]);
+    }
+}
+
+#[test]
 fn a_polynomial_is_refused_past_each_limit() {
     capped(&["routh", "(s + 1)^60"]).output();
     capped(&["routh", "(s + 1)^61"]).fails(2, &["degree", "limit of 60"]);

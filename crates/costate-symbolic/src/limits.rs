@@ -1,19 +1,25 @@
-//! The limit on what symbolic analyses take, beyond the limits on any model.
+//! The limits on what symbolic analyses take, beyond the limits on any model.
 
 use costate_algebra::Expr;
-use costate_model::{Diagnostic, Model};
+use costate_model::{Diagnostic, Model, limits};
 
 /// The numbers, names and operations that any formula may have once it is written out.
 const WRITTEN_OUT: usize = 10_000;
 /// How many times longer than all that it is written from a formula may be on top of that.
 const REPEATS: usize = 50;
+/// The controls. The Hessian in them is kept whole.
+const CONTROLS: usize = 4000;
 
 /// Checks that no formula multiplies in length through its definitions, as it does where each of
 /// a chain uses the one before it twice. Its derivatives would be as long, names or no names.
 ///
 /// # Errors
-/// The first formula that does.
+/// The first formula that does, or that there are too many controls.
 pub fn check(model: &Model) -> Result<(), Diagnostic> {
+    if model.controls.len() > CONTROLS {
+        let error = limits::exceeded("the number of controls in a symbolic analysis", CONTROLS);
+        return Err(error.hint("`simulate` and the sweep of `solve` take the model as it is"));
+    }
     let defined: usize = model.definitions.iter().map(|(_, body)| body.size()).sum();
     let excess = |formula: &Expr| {
         let limit = WRITTEN_OUT + REPEATS * (formula.size() + defined);

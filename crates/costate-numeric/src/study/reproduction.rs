@@ -14,8 +14,10 @@ pub(super) struct Reproduction<'m> {
     threshold: Threshold,
     /// The parameters, and then the controls.
     constants: Vec<Symbol>,
-    /// The formula, or else the entries of F and then of V.
+    /// The formula, or else the entries of F and then of V that are not zero.
     closure: Closure,
+    /// Where those are among all the entries.
+    places: Vec<usize>,
     /// The constants that the derivation held at one value, by index.
     held: Vec<(usize, f64)>,
     /// Whether an initial value is varied on which the disease-free state may rest.
@@ -24,6 +26,12 @@ pub(super) struct Reproduction<'m> {
 
 fn derive(model: &Model) -> Result<Threshold, Diagnostics> {
     Ok(threshold(&System::of(model)?).map_err(|reason| Diagnostic::error(reason.to_string()))?)
+}
+
+/// The entries of F and then of V that are not zero, each with its place among them all.
+fn nonzero(threshold: &Threshold) -> impl Iterator<Item = (usize, &Expr)> {
+    let entries = threshold.f.iter().chain(&threshold.v).flatten();
+    entries.enumerate().filter(|(_, entry)| !entry.is_zero())
 }
 
 fn with_numbers(model: &Model, names: &[Symbol], values: &[f64]) -> Result<Model, Diagnostics> {
@@ -36,9 +44,8 @@ impl<'m> Reproduction<'m> {
     pub fn new(model: &'m Model, varied: &[Symbol], typical: &[f64]) -> Result<Self, Diagnostics> {
         let at = |model: &Model| {
             let threshold = derive(model)?;
-            let entries = threshold.f.iter().chain(&threshold.v).flatten();
             let needed: Vec<Expr> =
-                entries.map(|entry| threshold.definitions.expand(entry)).collect();
+                nonzero(&threshold).map(|(_, entry)| threshold.definitions.expand(entry)).collect();
             model.values().require(&needed)?;
             Ok::<_, Diagnostics>((
                 threshold,
@@ -50,9 +57,9 @@ impl<'m> Reproduction<'m> {
             .or_else(|_| at(model))?;
         let parameters = model.parameters.iter().map(|parameter| parameter.symbol.clone());
         let constants: Vec<Symbol> = parameters.chain(model.control_symbols()).collect();
-        let outputs = match &threshold.formula {
-            Some(formula) => vec![formula.clone()],
-            None => [threshold.f.concat(), threshold.v.concat()].concat(),
+        let (places, outputs): (Vec<usize>, Vec<Expr>) = match &threshold.formula {
+            Some(formula) => (vec![0], vec![formula.clone()]),
+            None => nonzero(&threshold).map(|(place, entry)| (place, entry.clone())).unzip(),
         };
         let held = threshold.adjustments.iter().filter_map(|adjustment| match adjustment {
             Adjustment::HeldForDiseaseFree(name, _)
@@ -68,6 +75,7 @@ impl<'m> Reproduction<'m> {
             model,
             varied: varied.to_vec(),
             closure: Closure::new(&outputs, &[], &constants, &threshold.definitions),
+            places,
             held: held.collect(),
             follows_initial: varies_a_state && !threshold.disease_free.choices.is_empty(),
             constants,
@@ -100,13 +108,15 @@ impl<'m> Reproduction<'m> {
                 .threshold
                 .value_at(|name| place(name).map_or(f64::NAN, |place| constants[place]));
         }
-        let size = self.threshold.f.len().pow(2);
-        let mut entries = vec![0.0; if self.threshold.formula.is_some() { 1 } else { 2 * size }];
-        self.closure.bind(constants).eval(&[], &mut entries);
-        match entries[..] {
-            [r0] => Some(r0),
-            _ => reproduction_number(&entries[..size], &entries[size..]),
+        let mut values = vec![0.0; self.places.len()];
+        self.closure.bind(constants).eval(&[], &mut values);
+        if self.threshold.formula.is_some() {
+            return values.pop();
         }
+        let size = self.threshold.f.len().pow(2);
+        let mut entries = vec![0.0; 2 * size];
+        self.places.iter().zip(values).for_each(|(&place, value)| entries[place] = value);
+        reproduction_number(&entries[..size], &entries[size..])
     }
 }
 

@@ -31,6 +31,7 @@ pub(super) struct System {
 
 impl System {
     pub fn of(model: &Model) -> Result<Self, Diagnostic> {
+        costate_symbolic::limits::check(model)?;
         let derived = OptimalitySystem::derive(model).filter(|_| !model.controls.is_empty());
         let Some((derived, objective)) = derived.zip(model.objective.as_ref()) else {
             let error = Diagnostic::error("there is no optimal control problem to export");

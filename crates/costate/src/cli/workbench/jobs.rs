@@ -78,7 +78,10 @@ impl Question {
             Job::Verdicts => verdicts(model)?,
             Job::Curves => curves(model)?.0,
             Job::Stability => chapter::document(model, &stability(&System::of(model)?), extent),
-            Job::Derivation => derive::document(model, derive::Options::default()),
+            Job::Derivation => {
+                costate_symbolic::limits::check(model)?;
+                derive::document(model, derive::Options::default())
+            }
             Job::Html | Job::Latex => {
                 let mut options = ReportOptions::default();
                 options.claims = self.claims();
