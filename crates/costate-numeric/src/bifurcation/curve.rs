@@ -24,39 +24,41 @@ pub(super) struct Equations {
     definitions: Definitions,
 }
 
+/// The model's definitions and the values of its constants, where `parameter` stands for `varied`.
+fn with_values(model: &Model, varied: &Symbol, parameter: &Symbol) -> Definitions {
+    let mut open = model.clone();
+    open.parameters
+        .iter_mut()
+        .filter(|p| p.symbol == *varied)
+        .for_each(|p| p.value = Some(parameter.into()));
+    open.controls
+        .iter_mut()
+        .filter(|u| u.symbol == *varied)
+        .for_each(|u| u.baseline = parameter.into());
+    let values = open.values();
+    let mut definitions = Definitions::new();
+    definitions.define(model.time.symbol.clone(), Expr::zero());
+    for name in
+        model.parameters.iter().map(|p| &p.symbol).chain(model.controls.iter().map(|u| &u.symbol))
+    {
+        let value = values.apply(&name.into());
+        definitions.define(
+            name.clone(),
+            if value.as_symbol() == Some(name) { Expr::zero() } else { value },
+        );
+    }
+    model
+        .definitions
+        .iter()
+        .for_each(|(name, body)| definitions.define(name.clone(), body.clone()));
+    definitions
+}
+
 impl Equations {
     /// What the model derives from `varied` follows it.
     pub fn new(model: &Model, varied: &Symbol, typical: &Equilibria) -> Self {
         let parameter = Symbol::new("#p");
-        let mut open = model.clone();
-        open.parameters
-            .iter_mut()
-            .filter(|p| p.symbol == *varied)
-            .for_each(|p| p.value = Some((&parameter).into()));
-        open.controls
-            .iter_mut()
-            .filter(|u| u.symbol == *varied)
-            .for_each(|u| u.baseline = (&parameter).into());
-        let values = open.values();
-        let mut definitions = Definitions::new();
-        definitions.define(model.time.symbol.clone(), Expr::zero());
-        for name in model
-            .parameters
-            .iter()
-            .map(|p| &p.symbol)
-            .chain(model.controls.iter().map(|u| &u.symbol))
-        {
-            let value = values.apply(&name.into());
-            definitions.define(
-                name.clone(),
-                if value.as_symbol() == Some(name) { Expr::zero() } else { value },
-            );
-        }
-        model
-            .definitions
-            .iter()
-            .for_each(|(name, body)| definitions.define(name.clone(), body.clone()));
-
+        let definitions = with_values(model, varied, &parameter);
         let mut rates = model.rates();
         typical.conserved.iter().for_each(|law| rates[law.place] = law.equation.clone());
         let variables = [model.state_symbols(), vec![parameter]].concat();

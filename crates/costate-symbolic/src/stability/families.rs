@@ -6,7 +6,7 @@ use super::characteristic::factor_count;
 use super::conserved::{Conserved, with_levels};
 use super::descartes::Condensed;
 use super::disease_free::DiseaseFree;
-use super::elimination::{Problem, solve};
+use super::elimination::{Branch, Problem, solve};
 use super::existence::Existence;
 use super::forces::{forces, in_forces};
 use super::linearisation::Linearisation;
@@ -223,20 +223,7 @@ pub(super) fn families(setting: &mut Setting, quest: &Quest<'_>, kind: Kind) -> 
         nonzero: &nonzero,
         non_negative: system.compartments,
     };
-    let (mut branches, mut whole) = solve(&mut setting.short, &problem);
-    if branches
-        .iter()
-        .filter_map(|branch| branch.root.as_ref())
-        .any(|(_, coefficients)| hides_a_factor(&setting.short, coefficients))
-    {
-        let opened: Vec<Expr> =
-            equations.iter().map(|equation| setting.short.opened(equation)).collect();
-        let again = solve(&mut setting.short, &Problem { equations: &opened, ..problem });
-        if again.1 {
-            (branches, whole) = again;
-        }
-    }
-    branches.sort_by_key(|branch| branch.values.iter().filter(|value| !value.is_zero()).count());
+    let (branches, whole) = branches(&mut setting.short, &problem);
     let whole = whole && branches.len() <= FAMILIES;
     let writer = Writer {
         quest,
@@ -247,6 +234,22 @@ pub(super) fn families(setting: &mut Setting, quest: &Quest<'_>, kind: Kind) -> 
         meanings: &meanings,
     };
     (branches.iter().take(FAMILIES).map(|branch| writer.draft(setting, branch)).collect(), whole)
+}
+
+/// The solutions with the fewest states present first, and whether no case was given up.
+fn branches(short: &mut Shorthand, problem: &Problem<'_>) -> (Vec<Branch>, bool) {
+    let (mut branches, mut whole) = solve(short, problem);
+    let mut roots = branches.iter().filter_map(|branch| branch.root.as_ref());
+    if roots.any(|(_, coefficients)| hides_a_factor(short, coefficients)) {
+        let opened: Vec<Expr> =
+            problem.equations.iter().map(|equation| short.opened(equation)).collect();
+        let again = solve(short, &Problem { equations: &opened, ..*problem });
+        if again.1 {
+            (branches, whole) = again;
+        }
+    }
+    branches.sort_by_key(|branch| branch.values.iter().filter(|value| !value.is_zero()).count());
+    (branches, whole)
 }
 
 /// Whether a polynomial that is irreducible in named sums splits, or loses its degree, without them.

@@ -27,16 +27,7 @@ pub(super) struct Writer<'a> {
 impl Writer<'_> {
     pub fn draft(&self, setting: &mut Setting, branch: &Branch) -> Draft {
         let count = setting.system.states.len();
-        let marked = |expr: &Expr| {
-            expr.substitute(|symbol| {
-                let place = self.unknowns.iter().position(|unknown| unknown == symbol)?;
-                Some(if branch.values[place].is_zero() {
-                    Expr::zero()
-                } else {
-                    Expr::from(&self.marks[place])
-                })
-            })
-        };
+        let marked = |expr: &Expr| self.marked(branch, expr);
         let (short, levels) = (&mut setting.short, self.quest.levels);
         let is_closed = branch.root.is_none() && branch.free.is_empty();
         // A very long value is left as it is, since the state will be written from its own equation.
@@ -105,6 +96,15 @@ impl Writer<'_> {
             draft.closed = Some(plain[..count].to_vec());
         }
         draft
+    }
+
+    /// `expr` with marks for the unknowns, or 0 for those that vanish on `branch`.
+    fn marked(&self, branch: &Branch, expr: &Expr) -> Expr {
+        expr.substitute(|symbol| {
+            let place = self.unknowns.iter().position(|unknown| unknown == symbol)?;
+            let is_absent = branch.values[place].is_zero();
+            Some(if is_absent { Expr::zero() } else { Expr::from(&self.marks[place]) })
+        })
     }
 
     /// Names the long sums that recur in a family's formulas, starting with the leading coefficient's.

@@ -127,59 +127,7 @@ impl Page<'_> {
         if !names.is_empty() {
             document.paragraph(text!("where")).equations(names);
         }
-        let number = condensed.number.as_ref().map(Text::from).unwrap_or_default();
-        document.list(present.iter().filter_map(|c| match c.sign {
-            CoefficientSign::Fixed(true) => Some(text!("{} is never negative.", &c.symbol)),
-            CoefficientSign::Fixed(false) => Some(text!("{} is never positive.", &c.symbol)),
-            CoefficientSign::Threshold(true) => {
-                Some(text!("{} has the sign of ${} - 1$.", &c.symbol, &number))
-            }
-            CoefficientSign::Threshold(false) => {
-                Some(text!("{} has the sign of $1 - {}$.", &c.symbol, &number))
-            }
-            _ => None,
-        }));
-        if condensed.cases.is_empty() {
-            document.paragraph(text!("Too few signs are known for Descartes' rule to say much."));
-            return;
-        }
-        document.paragraph(text!(
-            "By Descartes' rule of signs, the number of positive roots is as follows."
-        ));
-        let heads =
-            [text!("Case")].into_iter().chain(coefficients.iter().map(|c| Text::from(&c.symbol)));
-        let mut table = Table::new(heads.chain([text!("Positive roots"), Text::default()]));
-        for case in &condensed.cases {
-            let side = case.above.map(|above| {
-                if above { text!("${} > 1$", &number) } else { text!("${} < 1$", &number) }
-            });
-            let signs = case.positive.iter().map(|sign| {
-                sign.map(|positive| if positive { math!("+") } else { math!("-") }.into())
-                    .unwrap_or_default()
-            });
-            let counts = (case.changes % 2..=case.changes)
-                .step_by(2)
-                .map(Text::from)
-                .reduce(|a, b| text!("{} or {}", a, b));
-            let current = case.current.then(|| text!("the model's values"));
-            table.row(
-                [side.unwrap_or_default()]
-                    .into_iter()
-                    .chain(signs)
-                    .chain([counts, current].map(Option::unwrap_or_default)),
-            );
-        }
-        document.table(table);
-        if let [a, b, c] = &coefficients[..]
-            && condensed.cases.iter().any(|case| case.changes == 2)
-        {
-            document.paragraph(text!(
-                "With two changes of sign, there are two positive roots if ${}^2 > 4 {} {}$.",
-                &b.symbol,
-                &a.symbol,
-                &c.symbol
-            ));
-        }
+        descartes(document, condensed);
     }
 
     fn numbers(&self, document: &mut Document) {
@@ -261,5 +209,64 @@ impl Page<'_> {
             true => text!("Every point is an equilibrium."),
             false => text!("A line of equilibria: every point with {}.", Text::and(conditions)),
         }
+    }
+}
+
+/// The known signs of the coefficients, and the positive roots that they allow.
+fn descartes(document: &mut Document, condensed: &Condensed) {
+    let coefficients = &condensed.coefficients;
+    let present = coefficients.iter().filter(|c| !c.formula.is_zero());
+    let number = condensed.number.as_ref().map(Text::from).unwrap_or_default();
+    document.list(present.filter_map(|c| match c.sign {
+        CoefficientSign::Fixed(true) => Some(text!("{} is never negative.", &c.symbol)),
+        CoefficientSign::Fixed(false) => Some(text!("{} is never positive.", &c.symbol)),
+        CoefficientSign::Threshold(true) => {
+            Some(text!("{} has the sign of ${} - 1$.", &c.symbol, &number))
+        }
+        CoefficientSign::Threshold(false) => {
+            Some(text!("{} has the sign of $1 - {}$.", &c.symbol, &number))
+        }
+        _ => None,
+    }));
+    if condensed.cases.is_empty() {
+        document.paragraph(text!("Too few signs are known for Descartes' rule to say much."));
+        return;
+    }
+    document.paragraph(text!(
+        "By Descartes' rule of signs, the number of positive roots is as follows."
+    ));
+    let heads =
+        [text!("Case")].into_iter().chain(coefficients.iter().map(|c| Text::from(&c.symbol)));
+    let mut table = Table::new(heads.chain([text!("Positive roots"), Text::default()]));
+    for case in &condensed.cases {
+        let side = case.above.map(|above| {
+            if above { text!("${} > 1$", &number) } else { text!("${} < 1$", &number) }
+        });
+        let signs = case.positive.iter().map(|sign| {
+            sign.map(|positive| if positive { math!("+") } else { math!("-") }.into())
+                .unwrap_or_default()
+        });
+        let counts = (case.changes % 2..=case.changes)
+            .step_by(2)
+            .map(Text::from)
+            .reduce(|a, b| text!("{} or {}", a, b));
+        let current = case.current.then(|| text!("the model's values"));
+        table.row(
+            [side.unwrap_or_default()]
+                .into_iter()
+                .chain(signs)
+                .chain([counts, current].map(Option::unwrap_or_default)),
+        );
+    }
+    document.table(table);
+    if let [a, b, c] = &coefficients[..]
+        && condensed.cases.iter().any(|case| case.changes == 2)
+    {
+        document.paragraph(text!(
+            "With two changes of sign, there are two positive roots if ${}^2 > 4 {} {}$.",
+            &b.symbol,
+            &a.symbol,
+            &c.symbol
+        ));
     }
 }

@@ -57,24 +57,8 @@ impl Page<'_> {
         found: &Linearisation,
         members: &Members<'_>,
     ) {
-        let (name, variable) = (self.capital("J"), &self.analysis.variable);
-        let (count, shown) = (found.jacobian.len(), self.extent.shown(found.jacobian.len()));
-        let corner = corner(&found.jacobian, shown);
-        document.paragraph(text!(
-            "In the order {}, the Jacobian there is",
-            Math::tuple(&self.analysis.states[..shown])
-        ));
-        self.extent.note_the_rest(document.matrix((&name).into(), name.name(), &corner), count);
-        let is_used = |(name, _): &&(Symbol, Expr)| {
-            shown == count || corner.iter().flatten().any(|entry| entry.contains(name))
-        };
-        let local: Vec<_> = found.abbreviations.iter().filter(is_used).collect();
-        let mut lines =
-            self.glossary.lines(corner.iter().flatten().chain(local.iter().map(|(_, body)| body)));
-        lines.extend(local.iter().map(|(name, body)| math!("{} = {}", name, body)));
-        if !lines.is_empty() {
-            document.paragraph(text!("with")).equations(lines);
-        }
+        self.jacobian(document, found);
+        let variable = &self.analysis.variable;
         let factors = &found.factors[..self.extent.shown(found.factors.len())];
         if found.unfactored.is_empty() && factors.len() == found.factors.len() {
             let powers = factors
@@ -92,16 +76,7 @@ impl Page<'_> {
                 block.len()
             ));
         }
-        let linear: Vec<Text> = factors
-            .iter()
-            .filter(|factor| factor.coefficients.len() == 1)
-            .map(eigenvalue)
-            .collect();
-        document.paragraph(match linear.len() {
-            0 => Text::default(),
-            1 => text!("The eigenvalue {} can be read off.", &linear[0]),
-            _ => text!("The eigenvalues {} can be read off.", Text::and(linear)),
-        });
+        document.paragraph(read_off(factors));
         for (place, factor) in
             factors.iter().enumerate().filter(|(_, factor)| factor.coefficients.len() > 1)
         {
@@ -116,19 +91,7 @@ impl Page<'_> {
         );
         document.table(conditions(factors, members));
         self.extent.note_the_rest(document, found.factors.len());
-        let last = factors
-            .iter()
-            .filter_map(|factor| Some((factor.coefficients.len(), factor.coefficients.last()?)));
-        let last = last
-            .filter(|(degree, _)| *degree > 1)
-            .map(|(n, last)| math!("Delta_{} = {} Delta_{}", n, last, n - 1));
-        let last: Vec<Math> = last.collect();
-        if !last.is_empty() {
-            document.paragraph(text!(
-                "The last Hurwitz determinant needs no row of its own, since {}.",
-                Text::and(last)
-            ));
-        }
+        document.paragraph(last_determinants(factors));
         if found.unfactored.is_empty() {
             let zero = found.factors.iter().any(is_zero).then(|| {
                 text!("The eigenvalue 0 is always there, as it is on a line of equilibria. The conditions concern the other directions.")
@@ -137,6 +100,27 @@ impl Page<'_> {
                 zero.into_iter().chain([conclusion(family, &found.factors)]),
                 " ",
             ));
+        }
+    }
+
+    fn jacobian(&mut self, document: &mut Document, found: &Linearisation) {
+        let name = self.capital("J");
+        let (count, shown) = (found.jacobian.len(), self.extent.shown(found.jacobian.len()));
+        let corner = corner(&found.jacobian, shown);
+        document.paragraph(text!(
+            "In the order {}, the Jacobian there is",
+            Math::tuple(&self.analysis.states[..shown])
+        ));
+        self.extent.note_the_rest(document.matrix((&name).into(), name.name(), &corner), count);
+        let is_used = |(name, _): &&(Symbol, Expr)| {
+            shown == count || corner.iter().flatten().any(|entry| entry.contains(name))
+        };
+        let local: Vec<_> = found.abbreviations.iter().filter(is_used).collect();
+        let mut lines =
+            self.glossary.lines(corner.iter().flatten().chain(local.iter().map(|(_, body)| body)));
+        lines.extend(local.iter().map(|(name, body)| math!("{} = {}", name, body)));
+        if !lines.is_empty() {
+            document.paragraph(text!("with")).equations(lines);
         }
     }
 
@@ -193,6 +177,30 @@ fn monic(factor: &Factor, variable: &Symbol) -> Expr {
 /// Whether a factor is the variable itself, whose eigenvalue is always zero.
 fn is_zero(factor: &Factor) -> bool {
     factor.coefficients.iter().all(Expr::is_zero)
+}
+
+/// The sentence on the eigenvalues of the linear factors, if there are any.
+fn read_off(factors: &[Factor]) -> Text {
+    let linear: Vec<Text> =
+        factors.iter().filter(|factor| factor.coefficients.len() == 1).map(eigenvalue).collect();
+    match linear.len() {
+        0 => Text::default(),
+        1 => text!("The eigenvalue {} can be read off.", &linear[0]),
+        _ => text!("The eigenvalues {} can be read off.", Text::and(linear)),
+    }
+}
+
+/// The sentence on the determinants that the table of conditions leaves out, if there are any.
+fn last_determinants(factors: &[Factor]) -> Text {
+    let identities: Vec<Math> = (factors.iter())
+        .filter_map(|factor| Some((factor.coefficients.len(), factor.coefficients.last()?)))
+        .filter(|(degree, _)| *degree > 1)
+        .map(|(n, last)| math!("Delta_{} = {} Delta_{}", n, last, n - 1))
+        .collect();
+    if identities.is_empty() {
+        return Text::default();
+    }
+    text!("The last Hurwitz determinant needs no row of its own, since {}.", Text::and(identities))
 }
 
 fn eigenvalue(factor: &Factor) -> Text {

@@ -1,8 +1,10 @@
 //! The values that the page offers as sliders.
 
+use std::collections::HashSet;
+
 use costate_algebra::{Expr, Symbol};
 use costate_model::typeset::{Spelling, Style, Typesetter};
-use costate_model::{End, Model, Span};
+use costate_model::{End, Model, Parameter, Span};
 use costate_report::Math;
 
 /// More sliders than this would hide the ones that matter.
@@ -61,17 +63,7 @@ pub(super) fn of(model: &Model) -> Vec<Slider> {
             high,
         })
     };
-    let in_equations: Vec<Symbol> =
-        model.states.iter().flat_map(|x| model.definitions.leaves(&x.rate)).collect();
-    let in_objective: Vec<Symbol> = model
-        .objective
-        .iter()
-        .flat_map(|j| [&j.running, &j.terminal])
-        .flat_map(|part| model.definitions.leaves(part))
-        .collect();
-    let (weights, rates) = model.parameters.iter().partition::<Vec<_>, _>(|p| {
-        in_objective.contains(&p.symbol) && !in_equations.contains(&p.symbol)
-    });
+    let (weights, rates) = weights_and_rates(model);
     let mut sliders = Vec::new();
     for (group, parameters) in [("Parameters", rates), ("Weights", weights)] {
         sliders.extend(parameters.iter().take(MOST_IN_A_GROUP).filter_map(|p| {
@@ -110,6 +102,17 @@ pub(super) fn of(model: &Model) -> Vec<Slider> {
         }));
     }
     sliders
+}
+
+/// The parameters that only the objective uses, and the others.
+fn weights_and_rates(model: &Model) -> (Vec<&Parameter>, Vec<&Parameter>) {
+    let leaves = |formula| model.definitions.leaves(formula);
+    let in_equations: HashSet<Symbol> = model.states.iter().flat_map(|x| leaves(&x.rate)).collect();
+    let costs = model.objective.iter().flat_map(|j| [&j.running, &j.terminal]);
+    let in_objective: HashSet<Symbol> = costs.flat_map(leaves).collect();
+    let is_weight =
+        |p: &&Parameter| in_objective.contains(&p.symbol) && !in_equations.contains(&p.symbol);
+    model.parameters.iter().partition(is_weight)
 }
 
 /// The file's own range; or up to 1 for a share p, which shows as `1 − p`; or up to four times the value.
