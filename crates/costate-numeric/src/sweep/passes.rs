@@ -131,6 +131,10 @@ impl<'a> Passes<'a> {
         let (n, width) = (self.kernels.states, self.widths().0);
         let sizes = largest(self.records.chunks_exact(width), n);
         let floor = 1e-6 * sizes.iter().copied().fold(0.0, f64::max);
+        // A state that overflows in the last step leaves J finite, and would allow any gap.
+        if floor.is_infinite() {
+            return false;
+        }
         let allowed: Vec<f64> = sizes.iter().map(|size| 0.25 * size.max(floor)).collect();
         self.records.chunks_exact(width).skip(1).all(|record| {
             let gaps = record[..n].iter().zip(&record[width - n..]).map(|(a, b)| (a - b).abs());
