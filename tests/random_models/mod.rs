@@ -2,6 +2,7 @@
 //!
 //! No command may panic, abort or hang, and independent routes must agree unless the output says
 //! that it gave up. `COSTATE_RANDOM_MODELS=1000` tries that many seeds, and `=17..18` one of them.
+//! `--nocapture` lists what gave up.
 
 mod generator;
 mod routes;
@@ -50,7 +51,10 @@ impl Trial {
         let message = self.scratch.read("stderr");
         match child.wait().unwrap().code() {
             Some(0) => Ok(Some(self.scratch.read("stdout"))),
-            Some(3) if !message.is_empty() => Ok(None),
+            Some(3) if !message.is_empty() => {
+                println!("`{line}` gave up: {}", message.trim_end());
+                Ok(None)
+            }
             status => Err(format!("`{line}` ended with {status:?} (hung: {}): {message}", !ended)),
         }
     }

@@ -121,6 +121,9 @@ fn integrators(trial: &Trial) -> Finding {
 /// The sweep, the direct method and `compare` find one optimum, which beats doing nothing.
 fn optima(trial: &Trial) -> Finding {
     let Some(best) = trial.json("solve MODEL")? else { return Ok(()) };
+    if best["method"] != "sweep" {
+        println!("the sweep gave up: {}", trial.scratch.read("stderr").trim_end());
+    }
     let (cost, baseline) = (number(&best["objective"]), number(&best["baseline_objective"]));
     holds(cost <= baseline * (1.0 + 1e-6), || {
         format!("the optimum {cost} is above the baseline {baseline}")

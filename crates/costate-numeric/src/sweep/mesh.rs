@@ -15,6 +15,26 @@ pub(super) fn follow(
     given: &Grid,
     most: usize,
 ) -> Result<Vec<f64>, Setback> {
+    // In a deep trough between two waves, an error that is small beside the peak can turn a state
+    // negative, from where the model runs away.
+    let mut has_crossed = false;
+    match follow_down_to(1e-3, passes, given, most, &mut has_crossed) {
+        Err(setback) if has_crossed => {
+            follow_down_to(1e-30, passes, given, most, &mut has_crossed).map_err(|_| setback)
+        }
+        outcome => outcome,
+    }
+}
+
+/// The same, where a state counts as no smaller than `depth` times its peak. It notes whether one
+/// has crossed zero.
+fn follow_down_to(
+    depth: f64,
+    passes: &mut Passes<'_>,
+    given: &Grid,
+    most: usize,
+    has_crossed: &mut bool,
+) -> Result<Vec<f64>, Setback> {
     let (n, m, end) = (passes.kernels.states, passes.kernels.controls, passes.inputs.end);
     let [mut here, mut whole, mut half, mut fine] = [0; 4].map(|_| vec![0.0; passes.widths().0]);
     here[..n].copy_from_slice(&passes.inputs.initial);
@@ -38,12 +58,13 @@ pub(super) fn follow(
         passes.forward_step.run([&[time, at[2]], &here, &quarters], [&mut half]);
         passes.forward_step.run([&[at[2], next], &half, &quarters[2 * m..]], [&mut fine]);
         passes.work += 2;
-        let size = |x: usize| here[x].abs().max(fine[x].abs()).max(1e-3 * peaks[x]);
+        let size = |x: usize| here[x].abs().max(fine[x].abs()).max(depth * peaks[x]);
         let error =
             (0..n).map(|x| (whole[x] - fine[x]).abs() / size(x)).fold(0.0, f64::max) / ROUGH;
         let finite = whole.iter().chain(&fine).all(|value| value.is_finite());
         h = (next - time) * if finite { (0.85 * error.powf(-0.2)).clamp(0.2, 3.0) } else { 0.2 };
         if finite && error <= 1.0 {
+            *has_crossed |= here[..n].iter().zip(&whole).any(|(old, new)| old * new < 0.0);
             std::mem::swap(&mut here, &mut whole);
             peaks.iter_mut().zip(&here).for_each(|(peak, value)| *peak = peak.max(value.abs()));
             time = next;

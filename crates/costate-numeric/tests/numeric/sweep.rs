@@ -2,7 +2,9 @@
 
 use costate_algebra::Symbol;
 use costate_model::Model;
-use costate_numeric::{Failure, Inputs, Regime, Simulator, Solution, SolveOptions, Sweep};
+use costate_numeric::{
+    Failure, Inputs, Method, Regime, Simulator, Solution, SolveOptions, Solver, Sweep,
+};
 use costate_symbolic::pontryagin::OptimalitySystem;
 
 use crate::{assert_near, model, spec};
@@ -288,4 +290,31 @@ fn a_second_core_changes_no_digit() {
         let on_two = sweep.solve(&inputs, &options).unwrap();
         assert_eq!(format!("{on_one:?}"), format!("{on_two:?}"), "{name}");
     }
+}
+
+/// Fails unless the sweep converges, and to the direct method's J.
+fn assert_agrees_with_the_direct_method(model: &Model) {
+    let mut options = SolveOptions::default();
+    options.method = Some(Method::Direct);
+    let direct = Solver::new(model).unwrap().solve(&Inputs::of(model).unwrap(), &options).unwrap();
+    assert_near(solve(model).objective / direct.objective, 1.0, 1e-5);
+}
+
+#[test]
+fn a_coarse_grid_whose_last_step_overflows_is_no_better_optimum() {
+    for beta in ["beta=0.28", "beta=0.495"] {
+        assert_agrees_with_the_direct_method(&spec("tb_sitr").with_settings(&[beta]).unwrap());
+    }
+}
+
+#[test]
+fn a_deep_trough_is_followed_without_turning_negative() {
+    assert_agrees_with_the_direct_method(&model(
+        "[states]|T = 800|I = 10|V = 100|Z = 5|[controls]|u = { min = 0, max = 0.9 }|\
+         w = { min = 0, max = 0.9 }|[equations]|\
+         T = '10 - 0.01061*T + 0.06132*T*(1 - T/1500) - (1 - u)*2.4e-5*T*V'|\
+         I = '(1 - u)*2.4e-5*T*V - 0.3658*I - 0.001*I*Z'|V = '(1 - w)*1603*0.3658*I - 4.067*V'|\
+         Z = '0.007116*I*Z - 0.09513*Z'|[objective]|maximize = 'T - 191/2*u^2 - 1929/2*w^2'|\
+         [time]|end = 60",
+    ));
 }
