@@ -2,6 +2,7 @@
 
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::Sender;
 
 use costate_model::{Diagnostic, Model};
 use costate_report::json::{self, Value};
@@ -14,12 +15,24 @@ use super::files::{self, Existing};
 use super::flags::{self, ModelFlags, OutputFlags, OutputFormat, PlotFlags};
 
 /// Remembers the files that a command has read or written, so that it writes over none of them.
-#[derive(Default)]
+#[derive(Clone)]
 pub struct Context {
     used: Vec<PathBuf>,
+    sign_of_life: Sender<()>,
 }
 
 impl Context {
+    /// `sign_of_life` hears when the command shows its progress or its result.
+    pub fn new(sign_of_life: Sender<()>) -> Self {
+        Self { used: Vec::new(), sign_of_life }
+    }
+
+    /// Keeps back the note that a silent command is still at work.
+    pub fn show_life(&self) {
+        // Nobody listens after the first.
+        let _ = self.sign_of_life.send(());
+    }
+
     /// Reads the model, shows its warnings, and applies `--scenario` and then `--set`.
     pub fn load(&mut self, flags: &ModelFlags) -> Outcome<Model> {
         self.protect(&flags.model);
@@ -47,6 +60,9 @@ impl Context {
 
     /// A bar on standard error, if that is a terminal.
     pub fn progress(&self, rows: usize) -> ProgressBar {
+        if rows > 0 {
+            self.show_life();
+        }
         let style = ProgressStyle::with_template("{bar:40} {pos}/{len} rows, {eta} left");
         ProgressBar::new(rows as u64)
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
@@ -126,6 +142,7 @@ impl Context {
 
     /// Writes to standard output.
     pub fn print(&self, text: &str) -> Outcome {
+        self.show_life();
         let mut screen = std::io::stdout().lock();
         screen.write_all(text.as_bytes()).and_then(|()| screen.flush()).map_err(|error| match error
             .kind()

@@ -8,7 +8,12 @@ mod flags;
 mod typed;
 mod workbench;
 
+use std::io::{IsTerminal, stderr};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
 use clap::Parser;
+use costate_model::Diagnostic;
 
 use context::Context;
 use failure::{Failure, Outcome};
@@ -36,15 +41,27 @@ struct Arguments {
 /// Formulas are walked recursively, and the limit on their depth counts on this much stack.
 const STACK_BYTES: usize = 64 << 20;
 
+/// How long a command may show nothing on a terminal before it says that it is still at work.
+const SILENCE: Duration = Duration::from_secs(5);
+
 pub fn main() {
-    match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run) {
-        Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        Err(_) => run(),
+    let (sign_of_life, signs) = mpsc::channel();
+    let context = Context::new(sign_of_life);
+    let spare = context.clone();
+    let Ok(worker) = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| run(context))
+    else {
+        return run(spare);
+    };
+    drop(spare);
+    if signs.recv_timeout(SILENCE) == Err(RecvTimeoutError::Timeout) && stderr().is_terminal() {
+        let hint = "a value with a wrong sign or size often makes a problem hard; Ctrl-C stops";
+        failure::remark(&Diagnostic::note("still working, which can take minutes").hint(hint));
     }
+    worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
 }
 
 /// Ends the process itself, which is quicker than taking its thread down first.
-fn run() {
-    let outcome = Arguments::parse().command.run(&mut Context::default());
+fn run(mut context: Context) {
+    let outcome = Arguments::parse().command.run(&mut context);
     std::process::exit(outcome.err().map_or(0, Failure::report))
 }

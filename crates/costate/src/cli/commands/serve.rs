@@ -40,6 +40,7 @@ pub struct Command {
 
 impl Command {
     pub fn run(self, context: &mut Context) -> Outcome {
+        context.show_life();
         if let Some(job) = self.job {
             return context.print(&jobs::answer(job, std::io::stdin().lock())?.to_string());
         }
