@@ -6,9 +6,9 @@ use crate::support::{Run, Scratch, root};
 
 const TB: &str = "specs/tb_svlit.toml";
 
-/// Runs the binary with 4 GB of address space and a minute of processor time.
+/// Runs the binary with 2 GB of address space and a minute of processor time.
 fn capped(arguments: &[&str]) -> Run {
-    let script = "ulimit -v 4000000; ulimit -t 60; exec \"$0\" \"$@\"";
+    let script = "ulimit -v 2000000; ulimit -t 60; exec \"$0\" \"$@\"";
     let mut shell = Command::new("sh");
     shell.current_dir(root()).stdin(Stdio::null()).env("RAYON_NUM_THREADS", "2");
     Run::of(shell.args(["-c", script, env!("CARGO_BIN_EXE_costate")]).args(arguments))
@@ -154,6 +154,16 @@ fn a_long_model_is_read_in_one_pass() {
     let run = simulate(&format!("{}{unused}", "# a comment\n".repeat(300_000)));
     assert_eq!((run.status, run.stderr.matches("is not used").count()), (Some(0), 19_000));
     assert!(run.stderr.contains("model.toml:319009:1"));
+}
+
+#[test]
+fn a_formula_that_fills_the_file_is_read_or_refused() {
+    let run = simulate(&model(&format!("0{}", "-x*x+x*x".repeat(490_000)), ""));
+    assert!(run.output().starts_with("t,x"));
+    let run = simulate(&model(&format!("9^80000{}-9^80000-900000*x", "+1".repeat(900_000)), ""));
+    assert!(run.output().starts_with("t,x"));
+    let fractions = joined(250_000, "+", |i| format!("x/({i}+a)"));
+    simulate(&model(&fractions, "")).fails(2, &["size", "limit of 1000000"]);
 }
 
 #[test]

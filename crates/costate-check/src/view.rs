@@ -143,7 +143,7 @@ impl View {
         let loosened = claim.value_with(&mut |part, tree, value| {
             let Form::Number(numeral) = &tree.form else { return value };
             let stands_alone = Formula::numeral(&claim.parts[part].reading.tree)
-                .is_some_and(|only| std::ptr::eq(only, numeral));
+                .is_some_and(|only| std::ptr::eq(only, &**numeral));
             let Some(range) = range(numeral, stands_alone) else { return value };
             let name = Symbol::new(&format!("#{}", ranges.len()));
             ranges.insert(name.clone(), range);

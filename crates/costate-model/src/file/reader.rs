@@ -175,10 +175,10 @@ impl<'r> Reader<'r> {
 
     pub fn formula(&mut self, content: &Content) -> Option<Expr> {
         let text = self.text(content)?;
-        self.formula_in(&text.tokens(self.source), text.span)
+        self.formula_in(text.tokens(self.source), text.span)
     }
 
-    pub fn formula_in(&mut self, tokens: &[Token], span: Span) -> Option<Expr> {
+    pub fn formula_in(&mut self, tokens: impl AsRef<[Token]>, span: Span) -> Option<Expr> {
         if self.has_given_up() {
             return None;
         }

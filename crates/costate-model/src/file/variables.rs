@@ -153,14 +153,16 @@ impl Reader<'_> {
     /// The formula of an equation, less a repeated `dS/dt =`.
     fn right_hand_side(&mut self, entry: &Entry) -> Option<Expr> {
         let text = self.text(&entry.value)?;
-        let tokens = text.tokens(self.source);
+        let mut tokens = text.tokens(self.source);
         let equals =
             tokens.iter().position(|token| token.kind == Kind::Comparison(Comparison::Equal));
         let repeats = |&at: &usize| {
             let key = entry.key.tokens(self.source);
             keys::rate(&tokens[..at]).iter().any(|state| keys::rate(&key).contains(state))
         };
-        self.formula_in(&tokens[equals.filter(repeats).map_or(0, |at| at + 1)..], text.span)
+        let start = equals.filter(repeats).map_or(0, |at| at + 1);
+        tokens.drain(..start);
+        self.formula_in(tokens, text.span)
     }
 
     pub fn parameter(&mut self, (symbol, entry): &Declared) -> Parameter {

@@ -109,18 +109,22 @@ impl Names {
     }
 
     /// As [`Self::read`], for one of many formulas, whose powers have so many `digits` together.
+    /// Each step frees what the one before made, since a formula may fill a whole file.
     pub(crate) fn read_next(
         &self,
         source: &Source,
-        tokens: &[Token],
+        tokens: impl AsRef<[Token]>,
         span: Span,
         remarks: &mut Vec<Diagnostic>,
         digits: &mut usize,
     ) -> Option<Expr> {
         let before = remarks.len();
-        let tokens = self.resolve(source, tokens, remarks);
+        let named = self.resolve(source, tokens.as_ref(), remarks);
+        drop(tokens);
         let resolved = !remarks[before..].iter().any(Diagnostic::is_error);
-        let read = parse(source, &tokens, span, Slash::Refuse).and_then(|tree| {
+        let tree = parse(source, &named, span, Slash::Refuse);
+        drop(named);
+        let read = tree.and_then(|tree| {
             let expr = tree.value(source, digits)?;
             limits::check(&expr).map_err(|error| error.at(source, span))?;
             Ok(expr)

@@ -222,7 +222,7 @@ impl<'p> Parser<'p> {
             numeral = Numeral { value: numeral.value / 100, step: numeral.step / 100 };
             span = span.join(percent.span);
         }
-        Ok(Tree { form: Form::Number(numeral), span })
+        Ok(Tree { form: Form::Number(numeral.into()), span })
     }
 
     fn number_continues(&self) -> Result<Option<(&'static str, usize)>, Diagnostic> {
@@ -294,7 +294,7 @@ impl<'p> Parser<'p> {
         if has_index && self.peek().is_some_and(|next| next.kind == Kind::Open(Bracket::Group)) {
             let (index, radicand) = (arguments.swap_remove(0), self.atom()?);
             let one = Numeral { value: Rational::from(1), step: Rational::from(1) };
-            let one = Tree { form: Form::Number(one), span: index.span };
+            let one = Tree { form: Form::Number(one.into()), span: index.span };
             let root = pair(Form::Power, radicand, pair(Form::Fraction, one, index));
             return Ok(Tree { span: name.join(root.span), ..root });
         }
@@ -392,18 +392,20 @@ fn term(sign: Option<&Token>, tree: Tree) -> Term {
 
 fn sum_of(mut terms: Vec<Term>) -> Tree {
     let span = terms[0].sign.unwrap_or(terms[0].tree.span).join(terms[terms.len() - 1].tree.span);
-    match &terms[..] {
-        [Term { sign: None, .. }] => terms.swap_remove(0).tree,
-        _ => Tree { form: Form::Sum(terms), span },
+    if let [Term { sign: None, .. }] = &terms[..] {
+        return terms.swap_remove(0).tree;
     }
+    terms.shrink_to_fit();
+    Tree { form: Form::Sum(terms), span }
 }
 
 fn product_of(mut factors: Vec<Factor>) -> Tree {
     let span = factors[0].tree.span.join(factors[factors.len() - 1].tree.span);
-    match factors.len() {
-        1 => factors.swap_remove(0).tree,
-        _ => Tree { form: Form::Product(factors), span },
+    if factors.len() == 1 {
+        return factors.swap_remove(0).tree;
     }
+    factors.shrink_to_fit();
+    Tree { form: Form::Product(factors), span }
 }
 
 fn pair(form: fn(Box<Tree>, Box<Tree>) -> Form, first: Tree, second: Tree) -> Tree {

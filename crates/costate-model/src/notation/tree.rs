@@ -18,7 +18,7 @@ pub struct Tree {
 #[derive(Clone, Debug)]
 pub enum Form {
     /// A number.
-    Number(Numeral),
+    Number(Box<Numeral>),
     /// A name.
     Name(Symbol),
     /// The constant π.
@@ -111,18 +111,15 @@ impl Tree {
             Form::Name(symbol) => symbol.into(),
             Form::Pi => Expr::pi(),
             Form::Euler => Expr::one().apply(Function::Exp),
-            Form::Sum(terms) => Expr::sum(
-                terms
-                    .iter()
-                    .zip(parts)
-                    .map(|(term, part)| if term.negative { -part } else { part }),
-            ),
-            Form::Product(factors) => Expr::product(
-                factors
-                    .iter()
-                    .zip(parts)
-                    .map(|(f, part)| if f.divides { part.recip() } else { part }),
-            ),
+            Form::Sum(terms) => {
+                let signed = |(term, part): (&Term, Expr)| if term.negative { -part } else { part };
+                in_batches(terms.iter().zip(parts).map(signed), |batch| Expr::sum(batch))
+            }
+            Form::Product(factors) => {
+                let placed =
+                    |(f, part): (&Factor, Expr)| if f.divides { part.recip() } else { part };
+                in_batches(factors.iter().zip(parts).map(placed), |batch| Expr::product(batch))
+            }
             Form::Fraction(..) => &parts[0] / &parts[1],
             Form::Power(base, _) if matches!(base.bare().form, Form::Euler) => {
                 parts[1].apply(Function::Exp)
@@ -134,6 +131,19 @@ impl Tree {
             Form::Call(Builtin::Plain(function), _) => parts[0].apply(*function),
             Form::Bracket(_) => parts[0].clone(),
         }
+    }
+}
+
+/// Joins a very long list a batch at a time, so that a huge number in it is not worked on again for
+/// every small one.
+fn in_batches(
+    mut parts: impl ExactSizeIterator<Item = Expr>,
+    join: fn(&mut dyn Iterator<Item = Expr>) -> Expr,
+) -> Expr {
+    const BATCH: usize = 1000;
+    match parts.len().div_ceil(BATCH) {
+        1 => join(&mut parts),
+        batches => join(&mut (0..batches).map(|_| join(&mut parts.by_ref().take(BATCH)))),
     }
 }
 

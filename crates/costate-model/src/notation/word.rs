@@ -23,6 +23,7 @@ impl Word {
     pub(super) fn push(&mut self, text: &str, span: Span) {
         match self.units.last_mut() {
             Some((_, last)) if !text.starts_with(char::is_alphabetic) => *last = last.join(span),
+            None => self.units = vec![(0, span)],
             _ => self.units.push((self.spelling.len(), span)),
         }
         self.spelling.push_str(text);
