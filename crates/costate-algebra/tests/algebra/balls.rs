@@ -54,3 +54,13 @@ fn what_is_undefined_or_vast_does_not_abort() {
     assert_eq!(at(x, 0.0).midpoint(), Some(Rational::new()));
     assert_eq!(Ball::between(&1.into(), &2.into(), 64).sign(), Some(Sign::Positive));
 }
+
+#[test]
+fn a_product_is_subtracted_in_place_at_the_higher_precision() {
+    let ball = |above: i32, below: i32, bits| Ball::new(&Rational::from((above, below)), bits);
+    let mut rest = ball(1, 1, 8);
+    rest.subtract_product(&ball(2, 3, 1000), &ball(5, 7, 1000));
+    assert!(rest.overlaps(&ball(11, 21, 4000)) && rest.radius() < 1e-290);
+    rest.subtract_product(&Ball::undefined(), &ball(1, 1, 8));
+    assert!(!rest.is_finite());
+}
