@@ -10,9 +10,9 @@ from typing import Any
 
 
 def fastest(work: Callable[[], object], runs: int = 25, seconds: float = 1.0) -> float:
-    """The least time of `runs` calls, or of as many as fit in `seconds`."""
+    """The least time of `runs` calls, or of as many as fit in `seconds` but at least three."""
     times: list[float] = []
-    while len(times) < runs and sum(times) < seconds:
+    while len(times) < runs and (len(times) < 3 or sum(times) < seconds):
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)

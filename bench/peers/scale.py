@@ -54,7 +54,7 @@ def measure(costate: Costate, arguments: list[object]) -> tuple[float, float] | 
     status, megabytes = printed[0].split()
     if int(status) != 0:
         return f"over {PATIENCE} s" if seconds >= PATIENCE else f"exit status {int(status)}"
-    return seconds if seconds > 1 else costate.seconds(*arguments), float(megabytes)
+    return costate.seconds(*arguments), float(megabytes)
 
 
 def pairs(folder: Path) -> Iterator[tuple[str, list[list[object]]]]:
